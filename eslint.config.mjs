@@ -1,0 +1,56 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+// Data flows one way (docs/architecture.md): each folder names the folders it may import.
+const base = ['support', 'config', 'apm'];
+const layers = {
+  support: [],
+  config: ['support'],
+  apm: ['support', 'config'],
+  tracing: base,
+  harvest: base,
+  collector: [...base, 'harvest'],
+  integration: ['support'],
+  translate: [...base, 'tracing', 'integration'],
+  otlp: ['support', 'translate'],
+  app: [...base, 'tracing', 'translate', 'harvest', 'collector', 'integration'],
+};
+const folders = [...Object.keys(layers), 'otel', 'testing', 'compare', 'cli'];
+
+const layerRules = Object.entries(layers).map(([folder, allowed]) => {
+  const barred = folders.filter((other) => other !== folder && !allowed.includes(other));
+  const regex = `^(\\.\\./)+(${barred.join('|')})(/|$)`;
+  const message = `${folder}/ may import only: ${allowed.join(', ')}.`;
+  return {
+    files: [`src/${folder}/**`],
+    rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
+  };
+});
+
+export default defineConfig(
+  { ignores: ['dist', '**/out', '**/.next', 'test/fixtures'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [ts.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/switch-exhaustiveness-check': [
+        'error',
+        { considerDefaultExhaustiveForUnions: true },
+      ],
+    },
+  },
+  layerRules,
+  {
+    files: ['{test,examples,bench}/**/*.{ts,mts,cts}'],
+    extends: [ts.configs.recommended],
+    rules: { '@typescript-eslint/no-explicit-any': 'off' },
+  },
+);

@@ -1,0 +1,31 @@
+import { defineConfig } from 'rolldown';
+
+const library = {
+  index: 'src/index.ts',
+  register: 'src/register.ts',
+  integration: 'src/integration/index.ts',
+  testing: 'src/testing/index.ts',
+};
+
+const common = { platform: 'node', external: /^[^./]/ };
+
+// Node loads the CommonJS build for `import` and `require` alike, so a process holds one copy of
+// the library and its parts find each other. The ESM build serves bundlers and the command line.
+export default defineConfig([
+  {
+    ...common,
+    input: library,
+    output: { dir: 'dist/cjs', format: 'cjs', cleanDir: true, dynamicImportInCjs: false },
+  },
+  {
+    ...common,
+    input: { ...library, cli: 'src/cli/main.ts' },
+    output: {
+      dir: 'dist/esm',
+      format: 'esm',
+      cleanDir: true,
+      entryFileNames: '[name].mjs',
+      chunkFileNames: '[name]-[hash].mjs',
+    },
+  },
+]);

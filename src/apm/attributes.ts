@@ -1,0 +1,7 @@
+import type { Scalar } from '../support/scalar';
+
+/** Attributes as they go on the wire. JSON leaves out the members that are undefined. */
+export type Attributes = Record<string, Scalar | undefined>;
+
+/** Attributes before the filter and the limits have been applied. */
+export type RawAttributes = Readonly<Record<string, unknown>>;

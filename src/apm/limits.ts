@@ -1,0 +1,39 @@
+/** Every limit on APM data. docs/limits.md says what happens past each. */
+export const LIMITS = {
+  attributeKeyBytes: 255,
+  attributeValueBytes: 255,
+  userAttributes: 64,
+  nameBytes: 255,
+  statementBytes: 2000,
+  errorMessageBytes: 4096,
+  stackLines: 101,
+  stackLineBytes: 1024,
+  logMessageBytes: 32_768,
+  logAttributeValueBytes: 4095,
+  logAttributes: 254,
+
+  errorsPerTransaction: 5,
+  linksPerSpan: 100,
+  eventsPerSpan: 100,
+  segmentsPerTrace: 900,
+
+  /** These hold for one harvest. */
+  transactionNames: 1000,
+  graphqlOperationNames: 300,
+  timeslices: 20_000,
+  errorTraces: 20,
+  syntheticsTraces: 20,
+  eventsPerRequest: 5000,
+
+  /** Metric sets that wait for room among the custom events. */
+  metricSetBacklog: 50_000,
+
+  /** Spans held for transactions that are not complete. */
+  heldSpans: 150_000,
+  /** Of those, how many keep their attributes and events. */
+  detailedSpans: 20_000,
+  openTransactions: 25_000,
+  /** Spans of finished transactions that wait for the first connect reply's rules. */
+  spansAwaitingConnect: 5000,
+  cachedNames: 10_000,
+} as const;

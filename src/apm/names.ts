@@ -1,0 +1,112 @@
+import type { Activity } from './segment';
+import type { Caller, TransactionKind } from './transaction';
+
+/** Every metric name that New Relic's pages read. */
+
+export const WEB_PREFIX = 'WebTransaction';
+export const OTHER_PREFIX = 'OtherTransaction';
+
+export const UNKNOWN = 'Unknown';
+export const QUEUE_TIME = 'WebFrontend/QueueTime';
+export const APDEX = 'Apdex';
+export const ALL_ERRORS = 'Errors/all';
+export const ALL_EXPECTED_ERRORS = 'ErrorsExpected/all';
+export const LOG_LINES = 'Logging/lines';
+
+export const customName = (name: string): string => `Custom/${name}`;
+
+export const truncatedName = (name: string): string => `Truncated/${name}`;
+
+export const middlewareName = (
+  framework: string,
+  handler: string,
+  route: string | undefined,
+): string => `Nodejs/Middleware/${framework}/${handler}${route === undefined ? '' : `/${route}`}`;
+
+export const datastoreName = (product: string, operation: string, collection?: string): string =>
+  collection === undefined
+    ? `Datastore/operation/${product}/${operation}`
+    : `Datastore/statement/${product}/${collection}/${operation}`;
+
+export const externalName = (host: string, library: string): string =>
+  `External/${host}/${library}`;
+
+/** `place` is `Named/{destination}` or `Temp`. */
+export const messageName = (library: string, type: string, action: string, place: string): string =>
+  `MessageBroker/${library}/${type}/${action}/${place}`;
+
+export const kafkaBrokerName = (broker: string, action: string, topic: string): string =>
+  `MessageBroker/Kafka/Nodes/${broker}/${action}/${topic}`;
+
+export const supportabilityName = (name: string): string => `Supportability/${name}`;
+
+const kindSuffix = (kind: TransactionKind): string => (kind === 'web' ? 'allWeb' : 'allOther');
+
+/** A transaction's name from its first slash on. */
+const withoutPrefix = (name: string): string => name.slice(Math.max(name.indexOf('/'), 0));
+
+/** Roll-ups are few and always kept; details give way when a harvest has too many names. */
+export interface MetricNames {
+  readonly rollUps: readonly string[];
+  readonly details: readonly string[];
+}
+
+export function durationNames(kind: TransactionKind, name: string): MetricNames {
+  const rollUps = {
+    web: [WEB_PREFIX, 'HttpDispatcher'],
+    background: [`${OTHER_PREFIX}/all`],
+    message: [`${OTHER_PREFIX}/all`, `${OTHER_PREFIX}/Message/all`],
+  }[kind];
+  return { rollUps, details: [name] };
+}
+
+export function totalTimeNames(kind: TransactionKind, name: string): MetricNames {
+  const all = `${kind === 'web' ? WEB_PREFIX : OTHER_PREFIX}TotalTime`;
+  return { rollUps: [all], details: [all + withoutPrefix(name)] };
+}
+
+export function apdexNames(name: string): MetricNames {
+  return { rollUps: [APDEX], details: [APDEX + withoutPrefix(name)] };
+}
+
+export function errorNames(kind: TransactionKind, name: string): MetricNames {
+  return { rollUps: [ALL_ERRORS, `Errors/${kindSuffix(kind)}`], details: [`Errors/${name}`] };
+}
+
+export function callerPath(caller: Caller | undefined): string {
+  const { type = UNKNOWN, account = UNKNOWN, app = UNKNOWN } = caller?.trusted ?? {};
+  return `${type}/${account}/${app}/${caller?.transport ?? UNKNOWN}`;
+}
+
+export function callerNames(
+  metric: 'DurationByCaller' | 'ErrorsByCaller' | 'TransportDuration',
+  path: string,
+  kind: TransactionKind,
+): MetricNames {
+  return {
+    rollUps: [],
+    details: [`${metric}/${path}/all`, `${metric}/${path}/${kindSuffix(kind)}`],
+  };
+}
+
+/** The unscoped metrics that a segment feeds. */
+export function segmentNames(activity: Activity, kind: TransactionKind): MetricNames {
+  const suffix = kindSuffix(kind);
+  switch (activity.type) {
+    case 'basic':
+    case 'message':
+      return { rollUps: [], details: [activity.metricName] };
+    case 'external':
+      return {
+        rollUps: ['External/all', `External/${suffix}`],
+        details: [activity.metricName, externalName(activity.host, 'all')],
+      };
+    case 'datastore': {
+      const { metricName, product, operation, collection, instance } = activity;
+      const details = [`Datastore/${product}/all`, `Datastore/${product}/${suffix}`, metricName];
+      if (collection !== undefined) details.push(datastoreName(product, operation));
+      if (instance) details.push(`Datastore/instance/${product}/${instance.host}/${instance.port}`);
+      return { rollUps: ['Datastore/all', `Datastore/${suffix}`], details };
+    }
+  }
+}

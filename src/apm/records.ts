@@ -1,0 +1,34 @@
+import type { RawAttributes } from './attributes';
+
+/** Data that stands beside transactions. */
+
+export interface CustomEvent {
+  readonly type: string;
+  readonly timeMs: number;
+  readonly priority: number;
+  readonly attributes: RawAttributes;
+}
+
+export interface LogLine {
+  readonly timeMs: number;
+  readonly level: string;
+  readonly priority: number;
+  readonly traceId: string | undefined;
+  readonly spanId: string | undefined;
+  /** Called only for a line that is kept. */
+  describe(): { readonly message: string; readonly attributes: RawAttributes };
+}
+
+/** Many measurements of one metric, already summed up. */
+export interface MetricSummary {
+  readonly count: number;
+  readonly total: number;
+  readonly min: number;
+  readonly max: number;
+  readonly sumOfSquares: number;
+  readonly totalExclusive?: number | undefined;
+}
+
+export function isEventType(type: unknown): type is string {
+  return typeof type === 'string' && /^[A-Za-z0-9:_ ]{1,255}$/.test(type);
+}

@@ -1,0 +1,60 @@
+import type { RawAttributes } from './attributes';
+import type { Segment, SegmentDetail } from './segment';
+
+export type TransactionKind = 'web' | 'background' | 'message';
+
+export interface NoticedError {
+  readonly className: string;
+  readonly message: string;
+  readonly stack: readonly string[] | undefined;
+  readonly expected: boolean;
+  readonly timeMs: number;
+  readonly spanId: string | undefined;
+  readonly attributes: RawAttributes;
+}
+
+/** A caller that runs a New Relic agent under our trust key. */
+export interface TrustedCaller {
+  readonly type: string;
+  readonly account: string;
+  readonly app: string;
+  readonly spanId: string | undefined;
+  readonly transactionId: string | undefined;
+  readonly transportDurationMs: number;
+}
+
+export interface Caller {
+  readonly spanId: string | undefined;
+  readonly transport: string;
+  /** The keys of the other `tracestate` members, joined by commas. */
+  readonly tracingVendors: string | undefined;
+  readonly trusted: TrustedCaller | undefined;
+}
+
+/** What only traces and events show. It is worked out for the few transactions that are sent. */
+export interface TransactionDetail {
+  readonly uri: string | undefined;
+  readonly port: number | undefined;
+  readonly userAttributes: RawAttributes;
+  readonly agentAttributes: RawAttributes;
+}
+
+export interface Transaction {
+  /** The id of its root span, which is also the transaction's own. */
+  readonly id: string;
+  readonly traceId: string;
+  readonly kind: TransactionKind;
+  readonly name: string;
+  readonly root: Segment;
+  /** The root first, and every parent before its children. */
+  readonly segments: readonly Segment[];
+  readonly totalTimeMs: number;
+  readonly queueTimeMs: number;
+  readonly errors: readonly NoticedError[];
+  readonly sampled: boolean;
+  readonly priority: number;
+  readonly caller: Caller | undefined;
+  readonly brokerMetricName: string | undefined;
+  describe(): TransactionDetail;
+  describeSegment(segment: Segment): SegmentDetail;
+}

@@ -1,0 +1,68 @@
+import { printable } from './text';
+import { LIBRARY_NAME } from './version';
+
+/** Receives the bridge's own messages. `console`, pino and winston loggers all fit. */
+export interface Logger {
+  debug?(message: string): void;
+  info?(message: string): void;
+  warn(message: string): void;
+  error(message: string): void;
+}
+
+const standardError: Logger = {
+  warn: (message) => console.warn(message),
+  error: (message) => console.error(message),
+};
+
+const MAX_REMEMBERED_TOPICS = 200;
+const MIN_SECRET_LENGTH = 8;
+
+/** Kept per logger, so that the parts of one bridge do not repeat each other's warnings. */
+const warnedTopics = new WeakMap<Logger, Set<string>>();
+
+/** Writes one printable line a message, with secrets masked. It never throws. */
+export class Log {
+  private readonly secrets: readonly string[];
+
+  constructor(
+    private readonly logger: Logger = standardError,
+    secrets: readonly string[] = [],
+  ) {
+    this.secrets = secrets
+      .filter((secret) => secret.length >= MIN_SECRET_LENGTH)
+      .flatMap((secret) => [secret, new URLSearchParams({ s: secret }).toString().slice(2)]);
+  }
+
+  debug(message: string): void {
+    this.write('debug', message);
+  }
+
+  info(message: string): void {
+    this.write('info', message);
+  }
+
+  warn(message: string): void {
+    this.write('warn', message);
+  }
+
+  error(message: string): void {
+    this.write('error', message);
+  }
+
+  /** Warns the first time that `topic` comes up. */
+  warnOnce(message: string, topic: string = message): void {
+    const topics = warnedTopics.get(this.logger) ?? new Set<string>();
+    if (topics.has(topic) || topics.size >= MAX_REMEMBERED_TOPICS) return;
+    warnedTopics.set(this.logger, topics.add(topic));
+    this.warn(message);
+  }
+
+  private write(level: keyof Logger, message: string): void {
+    const masked = this.secrets.reduce((text, secret) => text.replaceAll(secret, '****'), message);
+    try {
+      this.logger[level]?.(`${LIBRARY_NAME}: ${printable(masked)}`);
+    } catch {
+      // The logger is the only place where its own failure could be reported.
+    }
+  }
+}

@@ -1,0 +1,136 @@
+/** The shapes that `otel/` and `otlp/` both produce, so that there is one translation. */
+
+/** Values may be anything: SDK 3 keeps nested objects, and apps pass what they like. */
+export type OtelAttributes = Readonly<Record<string, unknown>>;
+
+export interface Resource {
+  readonly attributes: OtelAttributes;
+}
+
+export interface Scope {
+  readonly name: string;
+  readonly version?: string | undefined;
+}
+
+export type SpanKind = 'internal' | 'server' | 'client' | 'producer' | 'consumer';
+
+export type SpanStatus = 'unset' | 'ok' | 'error';
+
+export interface SpanEvent {
+  readonly name: string;
+  readonly timeMs: number;
+  readonly attributes: OtelAttributes;
+}
+
+export interface SpanLink {
+  readonly traceId: string;
+  readonly spanId: string;
+  readonly attributes: OtelAttributes;
+}
+
+/** Where a span sits in its trace. All of this is known when the span starts. */
+export interface SpanPosition {
+  /** Ids are lower-case hex. */
+  readonly traceId: string;
+  readonly spanId: string;
+  /** Absent when there is no parent, or its id is all zeros. */
+  readonly parentSpanId: string | undefined;
+  /** Unknown in SDK 1's ended spans and in OTLP without `flags`. */
+  readonly parentIsRemote: boolean | undefined;
+  readonly kind: SpanKind;
+  /** Epoch milliseconds, with a fraction. */
+  readonly startMs: number;
+}
+
+export interface SpanData extends SpanPosition {
+  readonly name: string;
+  /** Never negative. Worked out before rounding, so it is finer than `startMs`. */
+  readonly durationMs: number;
+  readonly sampled: boolean;
+  /** The W3C `tracestate` header. Only that of a span with a remote parent is read. */
+  readonly traceState: string | undefined;
+  readonly attributes: OtelAttributes;
+  readonly status: SpanStatus;
+  readonly statusMessage: string | undefined;
+  readonly events: readonly SpanEvent[];
+  readonly links: readonly SpanLink[];
+  readonly scope: Scope;
+  readonly resource: Resource;
+}
+
+export interface LogData {
+  readonly timeMs: number;
+  readonly severityNumber: number | undefined;
+  readonly severityText: string | undefined;
+  readonly body: unknown;
+  readonly attributes: OtelAttributes;
+  readonly traceId: string | undefined;
+  readonly spanId: string | undefined;
+  readonly sampled: boolean;
+  readonly scope: Scope;
+  readonly resource: Resource;
+}
+
+export type Temporality = 'delta' | 'cumulative';
+
+export interface Point<Value> {
+  readonly attributes: OtelAttributes;
+  /** Epoch milliseconds, with a fraction. Zero when the source gives none. */
+  readonly startMs: number;
+  readonly endMs: number;
+  readonly value: Value;
+}
+
+export interface Distribution {
+  readonly count: number;
+  readonly sum: number | undefined;
+  readonly min: number | undefined;
+  readonly max: number | undefined;
+}
+
+export interface Histogram extends Distribution {
+  readonly bounds: readonly number[];
+  /** One more than there are bounds; each counts its own bucket alone. */
+  readonly counts: readonly number[];
+}
+
+export interface ExponentialBuckets {
+  readonly offset: number;
+  readonly counts: readonly number[];
+}
+
+export interface ExponentialHistogram extends Distribution {
+  readonly scale: number;
+  readonly zeroCount: number;
+  readonly positive: ExponentialBuckets;
+  readonly negative: ExponentialBuckets;
+}
+
+/** Only OTLP carries these, from sources such as Prometheus. Count and sum are cumulative. */
+export interface Summary {
+  readonly count: number;
+  readonly sum: number;
+  readonly quantiles: readonly { readonly quantile: number; readonly value: number }[];
+}
+
+interface Instrument<Type, Value> {
+  readonly type: Type;
+  readonly name: string;
+  readonly unit: string;
+  readonly scope: Scope;
+  readonly temporality: Temporality;
+  readonly points: readonly Point<Value>[];
+}
+
+export type MetricData =
+  | (Instrument<'sum', number> & { readonly monotonic: boolean })
+  | Instrument<'gauge', number>
+  | Instrument<'histogram', Histogram>
+  | Instrument<'exponentialHistogram', ExponentialHistogram>
+  | Instrument<'summary', Summary>;
+
+/** One collection of one service's instruments. */
+export interface MetricCollection {
+  readonly resource: Resource;
+  readonly metrics: readonly MetricData[];
+}

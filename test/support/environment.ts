@@ -1,0 +1,14 @@
+import { resolve } from 'node:path';
+import fc from 'fast-check';
+
+// The developer's own settings must not reach a test, least of all a real licence key.
+for (const name of Object.keys(process.env)) {
+  if (/^(NEW_RELIC_|OTEL_|NRIA?_|(https?|all|no)_proxy$)/i.test(name))
+    Reflect.deleteProperty(process.env, name);
+}
+process.env.OTEL_NODE_RESOURCE_DETECTORS = 'env,host,os,process';
+
+// Child processes inherit the guard that keeps connections on this machine.
+process.env.NODE_OPTIONS = `--require ${JSON.stringify(resolve('tools/loopback-only.cjs'))}`;
+
+fc.configureGlobal({ seed: 20_261_220 });
