@@ -1,0 +1,67 @@
+import { createHash } from 'node:crypto';
+import { AGENT_LIMITS } from '../../integration/payload';
+import { toScalar, type Scalar } from '../../support/scalar';
+import { truncateBytes } from '../../support/text';
+import type { OtelAttributes } from '../telemetry';
+
+/** A point's attributes, fit to send. */
+export interface Dimensions {
+  /** Equal only for equal attributes, in any order, even where they were cut or left out. */
+  readonly key: string;
+  readonly names: readonly string[];
+  /** Beside `names`. Undefined for a value that has no scalar form or found no room. */
+  readonly values: readonly (Scalar | undefined)[];
+  /** The length of all strings among the values. */
+  readonly textLength: number;
+}
+
+/** Even as six-byte JSON escapes, this much text keeps a sample under the agent's megabyte. */
+const MAX_TEXT_LENGTH = 48_000;
+const MAX_PLAIN_KEY_LENGTH = 300;
+
+/** The points of an instrument mostly have the same names, so the work on those is done once. */
+export class DimensionReader {
+  private given: readonly string[] = [];
+  private sorted: readonly string[] = [];
+  private names: readonly string[] = [];
+  private keyPrefix = '[]';
+
+  read(attributes: OtelAttributes): Dimensions {
+    this.learnNames(Object.keys(attributes));
+    let key = this.keyPrefix;
+    let textLength = 0;
+    const values = this.sorted.map((name) => {
+      const given = attributes[name];
+      const value = toScalar(given);
+      key += keyPart(given, value);
+      if (typeof value !== 'string') return value;
+      const text = truncateBytes(value, AGENT_LIMITS.valueBytes);
+      if (textLength + text.length > MAX_TEXT_LENGTH) return undefined;
+      textLength += text.length;
+      return text;
+    });
+    if (key.length > MAX_PLAIN_KEY_LENGTH) key = digest(key);
+    return { key, names: this.names, values, textLength };
+  }
+
+  private learnNames(given: readonly string[]): void {
+    const known = this.given;
+    if (given.length === known.length && given.every((name, at) => name === known[at])) return;
+    this.given = given;
+    this.sorted = given.toSorted();
+    this.names = this.sorted.map((name) => truncateBytes(name, AGENT_LIMITS.nameBytes));
+    this.keyPrefix = JSON.stringify(this.sorted);
+  }
+}
+
+/** The length makes escaping needless, and the type tells 1 from "1". */
+function keyPart(given: unknown, value: Scalar | undefined): string {
+  if (typeof given === 'string') return `${given.length}:${given}`;
+  if (typeof given === 'number') return `#${given};`;
+  const text = String(value);
+  return `${typeof given}${text.length}:${text}`;
+}
+
+function digest(key: string): string {
+  return createHash('sha256').update(key, 'utf16le').digest('base64');
+}

@@ -1,0 +1,99 @@
+import type { MetricSettings } from '../../config/metric-settings';
+import type { Observation } from '../../integration/difference';
+import type { MetricData } from '../telemetry';
+import type { Bucketed } from './buckets';
+import { metricFieldName } from './field-names';
+import { planFor, type Plan } from './plan';
+
+/** The last that was seen of a series. For a distribution, `value` is its count. */
+export interface Baseline extends Observation {
+  readonly startMs: number;
+  readonly sum?: number | undefined;
+  readonly buckets?: Bucketed | undefined;
+}
+
+const MAX_INSTRUMENTS = 5000;
+const MAX_CACHED_FIELD_NAMES = 300;
+
+/** What is remembered of one instrument between collections. */
+export class Instrument {
+  readonly plan: Plan;
+  readonly baselines = new Map<string, Baseline>();
+  /** A total that started before this may have been published in part, and then forgotten. */
+  forgottenUntilMs = -Infinity;
+  lastSeenMs = 0;
+  /** The running total of an up-down counter cannot be learned again, however long it is idle. */
+  readonly holdsLevels: boolean;
+  private readonly name: string;
+  private readonly fieldNames = new Map<string, string>();
+
+  constructor(metric: MetricData, settings: MetricSettings) {
+    this.plan = planFor(metric, settings);
+    this.name = metric.name;
+    this.holdsLevels = metric.type === 'sum' && !metric.monotonic && metric.temporality === 'delta';
+  }
+
+  /** Building the name for each point would cost more than the rest of its translation. */
+  fieldName(suffix: string): string {
+    let name = this.fieldNames.get(suffix);
+    if (name === undefined) {
+      name = metricFieldName(this.name, suffix);
+      if (this.fieldNames.size < MAX_CACHED_FIELD_NAMES) this.fieldNames.set(suffix, name);
+    }
+    return name;
+  }
+}
+
+/** All instruments of a service, and the bound on their baselines. */
+export class Instruments {
+  private readonly byIdentity = new Map<string, Instrument>();
+  private baselineCount = 0;
+
+  constructor(private readonly settings: MetricSettings) {}
+
+  /** Nothing, when there are too many. */
+  find(metric: MetricData, nowMs: number): Instrument | undefined {
+    const { scope, name, unit, type, temporality } = metric;
+    const monotonic = metric.type === 'sum' && metric.monotonic;
+    const parts = [scope.name, scope.version, name, unit, type, temporality, monotonic];
+    const identity = JSON.stringify(parts);
+    let instrument = this.byIdentity.get(identity);
+    if (!instrument) {
+      if (this.byIdentity.size >= MAX_INSTRUMENTS) return undefined;
+      instrument = new Instrument(metric, this.settings);
+      this.byIdentity.set(identity, instrument);
+    }
+    instrument.lastSeenMs = nowMs;
+    return instrument;
+  }
+
+  /** Returns false when the series is new and there is no room for it. */
+  remember(instrument: Instrument, key: string, baseline: Baseline): boolean {
+    if (!instrument.baselines.has(key)) {
+      if (this.isFull(instrument)) return false;
+      this.baselineCount++;
+    }
+    instrument.baselines.set(key, baseline);
+    return true;
+  }
+
+  forgetIdleSince(cutoffMs: number): void {
+    for (const [identity, instrument] of this.byIdentity) {
+      const keepsLevels = instrument.holdsLevels && !this.isFull(instrument);
+      for (const [key, { timeMs, value }] of instrument.baselines) {
+        if (timeMs >= cutoffMs || (keepsLevels && value !== 0)) continue;
+        instrument.baselines.delete(key);
+        instrument.forgottenUntilMs = Math.max(instrument.forgottenUntilMs, timeMs);
+        this.baselineCount--;
+      }
+      // An empty instrument still knows what it forgot, so it goes only to make room.
+      const isSpent = instrument.baselines.size === 0 && instrument.lastSeenMs < cutoffMs;
+      if (isSpent && this.byIdentity.size > MAX_INSTRUMENTS / 2) this.byIdentity.delete(identity);
+    }
+  }
+
+  private isFull({ baselines }: Instrument): boolean {
+    const { maxSeries, maxSeriesPerInstrument } = this.settings;
+    return this.baselineCount >= maxSeries || baselines.size >= maxSeriesPerInstrument;
+  }
+}

@@ -1,0 +1,74 @@
+import type { MetricEntity, MetricSettings } from '../../config/metric-settings';
+import { AGENT_LIMITS, type EntityIdentity, type Inventory } from '../../integration/payload';
+import { setOwn } from '../../support/objects';
+import { toScalar, type Scalar } from '../../support/scalar';
+import { truncateBytes } from '../../support/text';
+import type { OtelAttributes, Resource } from '../telemetry';
+import { DimensionReader } from './dimensions';
+
+/** What a resource becomes. */
+export interface Service {
+  readonly entity: EntityIdentity;
+  readonly inventory: Inventory;
+  /** These go on every set. */
+  readonly attributes: readonly (readonly [name: string, value: Scalar])[];
+}
+
+/** Not the instance id: that is new with every start, and each would leave an entity behind. */
+const ID_ATTRIBUTES = [
+  'service.namespace',
+  'deployment.environment.name',
+  'deployment.environment',
+  'host.name',
+];
+
+/** Command lines and environments hold passwords. A process's title is often its command line. */
+const SECRET = /^(process|container)\.(parent\.)?(command|cmd|arg|env|title)/i;
+
+const MAX_INVENTORY_ITEMS = 500;
+const MAX_ATTRIBUTES_ON_SETS = 24;
+
+export function describeService(
+  resource: Resource,
+  settings: MetricSettings,
+  appName: string | undefined,
+): Service {
+  const { attributes } = resource;
+  const safe = Object.keys(attributes).filter((name) => !SECRET.test(name));
+  const chosen = settings.resourceAttributes.filter((name) => safe.includes(name));
+  const textOf = (name: string): string =>
+    truncateBytes(String(toScalar(attributes[name]) ?? ''), AGENT_LIMITS.nameBytes);
+
+  const inventory: Inventory = {};
+  for (const [name, value] of entriesOf(attributes, safe.slice(0, MAX_INVENTORY_ITEMS)))
+    setOwn<Inventory[string]>(inventory, name, { value });
+  return {
+    entity: {
+      name: appName ?? (textOf('service.name') || 'unknown_service'),
+      type: 'service',
+      id_attributes: ID_ATTRIBUTES.filter(textOf).map((Key) => ({ Key, Value: textOf(Key) })),
+    },
+    inventory,
+    attributes: entriesOf(attributes, chosen.slice(0, MAX_ATTRIBUTES_ON_SETS)),
+  };
+}
+
+function entriesOf(attributes: OtelAttributes, wanted: readonly string[]): [string, Scalar][] {
+  const picked = Object.fromEntries(wanted.map((name) => [name, attributes[name]]));
+  const { names, values } = new DimensionReader().read(picked);
+  return names.flatMap((name, at): [string, Scalar][] => {
+    const value = values[at];
+    return value === undefined ? [] : [[name, value]];
+  });
+}
+
+/** The entity that a rule names. Nothing stands for the agent's host. */
+export function entityOf(
+  chosen: MetricEntity | undefined,
+  service: Service,
+): EntityIdentity | undefined {
+  if (chosen === undefined) return service.entity;
+  if (chosen === 'local') return undefined;
+  const ids = Object.entries(chosen.idAttributes ?? {}).map(([Key, Value]) => ({ Key, Value }));
+  return { name: chosen.name, type: chosen.type, id_attributes: ids };
+}

@@ -1,0 +1,104 @@
+import type { MetricSettings } from '../../config/metric-settings';
+import { Ledger } from '../../support/ledger';
+import type { Log } from '../../support/log';
+import type { MetricCollection, MetricData } from '../telemetry';
+import { Instruments } from './instrument';
+import { IntervalFinder } from './interval';
+import { PointReader, type NoReading } from './point-reader';
+import type { Reading } from './reading';
+import { describeService } from './service';
+import { ITEMS_PER_STEP, runAtOnce, type Steps } from './steps';
+import { Translation } from './translation';
+
+export interface TranslatorContext {
+  /** Names the entity in place of `service.name`. */
+  readonly appName?: string | undefined;
+  /** Counts what is dropped, as `metric_points` and `metric_attributes`. */
+  readonly ledger?: Ledger | undefined;
+  readonly log?: Log | undefined;
+}
+
+/** Translates the collections of one service, in their order. All time comes from the data. */
+export class MetricTranslator {
+  private readonly instruments: Instruments;
+  private readonly intervals: IntervalFinder;
+  private readonly ledger: Ledger;
+  private collectionMs = Infinity;
+  private pointsRead = 0;
+
+  constructor(
+    private readonly settings: MetricSettings,
+    private readonly context: TranslatorContext = {},
+  ) {
+    this.instruments = new Instruments(settings);
+    this.intervals = new IntervalFinder(this.instruments);
+    this.ledger = context.ledger ?? new Ledger();
+  }
+
+  translate(collection: MetricCollection): Translation {
+    return runAtOnce(this.translateInSteps(collection));
+  }
+
+  /** One collection must be finished before the next is begun. */
+  *translateInSteps({ resource, metrics }: MetricCollection): Steps<Translation> {
+    const service = describeService(resource, this.settings, this.context.appName);
+    this.advanceTime(metrics);
+    const readings: Reading[] = [];
+    for (const metric of metrics) yield* this.readMetric(metric, readings);
+    return new Translation(service, readings, this.ledger.tally('invalid', 'metric_attributes'));
+  }
+
+  /** A reader can split one collection over several exports, which then share their time. */
+  private advanceTime(metrics: readonly MetricData[]): void {
+    const endMs = metrics.reduce((max, { points }) => Math.max(max, points[0]?.endMs || 0), 0);
+    if (endMs === 0 || endMs === this.collectionMs) return;
+    const previousMs = (this.intervals.previousCollectionMs = this.collectionMs);
+    this.collectionMs = endMs;
+    // Measured up to the collection before, so that a long export interval makes nothing idle.
+    if (previousMs < endMs)
+      this.instruments.forgetIdleSince(previousMs - this.settings.idleSeriesMs);
+  }
+
+  private *readMetric(metric: MetricData, readings: Reading[]): Steps<void> {
+    if (!metric.name) {
+      this.drop('invalid', metric, metric.points.length);
+      return;
+    }
+    const instrument = this.instruments.find(metric, this.collectionMs);
+    if (!instrument) {
+      this.drop('over_limit', metric, metric.points.length);
+      return;
+    }
+
+    const { maxSeries, maxSeriesPerInstrument } = this.settings;
+    const limit = Math.min(maxSeries, readings.length + maxSeriesPerInstrument);
+    const reader = new PointReader(metric, instrument, this.intervals);
+    let done = 0;
+    for (const point of metric.points) {
+      if (readings.length >= limit) {
+        this.drop('over_limit', metric, metric.points.length - done);
+        return;
+      }
+      let reading: Reading | NoReading;
+      try {
+        reading = reader.read(point);
+      } catch {
+        reading = 'invalid'; // A getter or a proxy among the attributes threw.
+      }
+      if (typeof reading === 'object') readings.push(reading);
+      else if (reading === 'invalid' || reading === 'over_limit') this.drop(reading, metric, 1);
+      done++;
+      if (++this.pointsRead % ITEMS_PER_STEP === 0) yield;
+    }
+  }
+
+  private drop(reason: 'invalid' | 'over_limit', { name }: MetricData, count: number): void {
+    this.ledger.add(reason, 'metric_points', count);
+    this.context.log?.warnOnce(
+      reason === 'invalid'
+        ? `a point of the instrument "${name}" is dropped: it has no name, its value is not a finite number, or its attributes cannot be read.`
+        : `points of the instrument "${name}" are dropped: there are too many series, or one came back after it was forgotten. Drop attributes with a view, or raise metrics.maxSeries, metrics.maxSeriesPerInstrument or metrics.idleSeriesMs.`,
+      `metric points ${reason}`,
+    );
+  }
+}
