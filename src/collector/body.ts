@@ -1,0 +1,88 @@
+export interface Body {
+  readonly bytes: Buffer;
+  readonly encoding: 'identity' | 'gzip';
+}
+
+const MAX_PLAIN_BYTES = 65_536;
+/** How long serialising may run before the event loop gets a turn. */
+const SLICE_MS = 2;
+/** The fastest level: higher ones cost the app more CPU than the bytes they save are worth. */
+const GZIP_LEVEL = 1;
+
+export function plainBody(value: unknown): Body {
+  return { bytes: Buffer.from(JSON.stringify(value)), encoding: 'identity' };
+}
+
+/**
+ * Joins `pieces` into a request body, gzipped if it is large. The text is never whole in memory.
+ * Gives nothing, as soon as that is known, if the body takes more than `maxBytes`.
+ */
+export async function encodeBody(
+  pieces: Iterable<string>,
+  maxBytes: number,
+): Promise<Body | undefined> {
+  let gzip: Compressor | undefined;
+  try {
+    for await (const chunk of chunksOf(pieces)) {
+      // Every chunk but the last is over the limit, so a small first chunk is the whole text.
+      if (!gzip && chunk.length <= MAX_PLAIN_BYTES)
+        return chunk.length <= maxBytes ? { bytes: chunk, encoding: 'identity' } : undefined;
+      gzip ??= await startGzip();
+      if ((await gzip.write(chunk)) > maxBytes) return undefined;
+    }
+    const bytes = await gzip?.finish();
+    return bytes && bytes.length <= maxBytes ? { bytes, encoding: 'gzip' } : undefined;
+  } finally {
+    gzip?.release();
+  }
+}
+
+async function* chunksOf(pieces: Iterable<string>): AsyncGenerator<Buffer> {
+  let text = '';
+  let sliceStartMs = performance.now();
+  for (const piece of pieces) {
+    text += piece;
+    if (text.length > MAX_PLAIN_BYTES) {
+      yield Buffer.from(text);
+      text = '';
+      sliceStartMs = performance.now();
+    } else if (performance.now() - sliceStartMs > SLICE_MS) {
+      await new Promise((resolve) => setImmediate(resolve));
+      sliceStartMs = performance.now();
+    }
+  }
+  yield Buffer.from(text);
+}
+
+interface Compressor {
+  /** Compresses on the thread pool, and gives the size of the output so far. */
+  write(chunk: Buffer): Promise<number>;
+  finish(): Promise<Buffer>;
+  release(): void;
+}
+
+async function startGzip(): Promise<Compressor> {
+  const { createGzip } = await import('node:zlib');
+  const gzip = createGzip({ level: GZIP_LEVEL });
+  const output: Buffer[] = [];
+  let size = 0;
+  let fail: (error: Error) => void;
+  gzip.on('error', (error) => fail(error));
+  gzip.on('data', (chunk: Buffer) => {
+    output.push(chunk);
+    size += chunk.length;
+  });
+  return {
+    write: (chunk) =>
+      new Promise((resolve, reject) => {
+        fail = reject;
+        gzip.write(chunk, () => resolve(size));
+      }),
+    finish: () =>
+      new Promise((resolve, reject) => {
+        fail = reject;
+        gzip.once('end', () => resolve(Buffer.concat(output))).end();
+      }),
+    release: () => gzip.destroy(),
+  };
+}

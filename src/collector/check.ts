@@ -1,0 +1,38 @@
+import type { Settings } from '../config/settings';
+import { systemClock, type Clock } from '../support/clock';
+import type { Log } from '../support/log';
+import { plainBody } from './body';
+import { Client } from './client';
+import { endsInTime } from './deadline';
+import { authorityOf } from './endpoint';
+import { handshake } from './handshake';
+
+export type ConnectionCheck =
+  /** `collector` is the `host:port` that preconnect led to. */
+  | { readonly ok: true; readonly collector: string; readonly accountId: string | undefined }
+  /** `problem` is a clause in plain words. It may quote the server, so print it as text. */
+  | { readonly ok: false; readonly problem: string };
+
+const CHECK_TIMEOUT_MS = 10_000;
+
+/** Tries one preconnect and connect, and ends the run again. It needs a key and an app name. */
+export async function checkConnection(
+  settings: Settings,
+  log: Log,
+  timeoutMs: number = CHECK_TIMEOUT_MS,
+  clock: Clock = systemClock,
+): Promise<ConnectionCheck> {
+  const client = new Client({ settings: () => settings, log, clock, untraced: (run) => run() });
+  const check = tryRun(client, settings, log);
+  if (!(await endsInTime(check, timeoutMs, clock)))
+    client.abort(`no reply came within ${timeoutMs / 1000} s`);
+  return check.finally(() => client.hangUp());
+}
+
+async function tryRun(client: Client, settings: Settings, log: Log): Promise<ConnectionCheck> {
+  const result = await handshake(client, settings, log);
+  if (result.kind !== 'connected') return { ok: false, problem: result.problem };
+  const { run } = result;
+  await client.call(run, 'shutdown', plainBody([]));
+  return { ok: true, collector: authorityOf(run.endpoint), accountId: run.server.accountId };
+}

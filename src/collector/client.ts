@@ -1,0 +1,139 @@
+import type { Settings } from '../config/settings';
+import type { HarvestMethod, RunId } from '../harvest/batch';
+import type { Clock } from '../support/clock';
+import type { Log } from '../support/log';
+import { isRecord } from '../support/objects';
+import { truncateBytes } from '../support/text';
+import { LIBRARY_NAME, LIBRARY_VERSION } from '../support/version';
+import type { Body } from './body';
+import type { Endpoint } from './endpoint';
+import { explainNoReply, explainStatus } from './explain';
+import type { NoReply, Post, Reply, Transport } from './transport';
+
+export type Method = HarvestMethod | 'preconnect' | 'connect' | 'shutdown';
+
+/** Where a call goes. After connect, it also names the run. */
+export interface Target {
+  readonly endpoint: Endpoint;
+  readonly runId?: NonNullable<RunId>;
+  readonly headers?: Readonly<Record<string, string>>;
+}
+
+/** What a call came to. The kinds of failure say what to do about it in a harvest. */
+export type Answer =
+  | { readonly kind: 'accepted'; readonly returnValue: unknown }
+  | { readonly kind: 'keep'; readonly problem: string; readonly mayHaveArrived: boolean }
+  | { readonly kind: 'discard'; readonly problem: string; readonly status: number }
+  | { readonly kind: 'restart' | 'stop'; readonly problem: string };
+
+export interface ClientOptions {
+  readonly settings: () => Settings;
+  readonly log: Log;
+  readonly clock: Clock;
+  /** Runs `action` with tracing suppressed. */
+  readonly untraced: <Result>(action: () => Result) => Result;
+  readonly transport?: Transport | undefined;
+}
+
+const REQUEST_TIMEOUT_MS = 20_000;
+const MAX_QUOTED_BYTES = 500;
+const USER_AGENT = `${LIBRARY_NAME}/${LIBRARY_VERSION} (nodejs ${process.versions.node} ${process.platform}-${process.arch})`;
+
+/** The status table. */
+function kindOf(status: number): Answer['kind'] {
+  if (status === 200 || status === 202) return 'accepted';
+  if (status === 401 || status === 409) return 'restart';
+  if (status === 410) return 'stop';
+  return [408, 429, 500, 503].includes(status) ? 'keep' : 'discard';
+}
+
+/** Calls the collector's methods, one at a time. No call rejects. */
+export class Client {
+  private transport: Transport | undefined;
+  private inFlight: AbortController | undefined;
+  private abortReason: Error | undefined;
+
+  constructor(private readonly options: ClientOptions) {
+    this.transport = options.transport;
+  }
+
+  async call(target: Target, method: Method, body: Body): Promise<Answer> {
+    const { endpoint } = target;
+    const key = this.options.settings().licenseKey ?? '';
+    const result = await this.post(postOf(target, method, body, key));
+    if (result.kind === 'no_reply') {
+      const problem = explainNoReply(endpoint, result);
+      return { kind: 'keep', problem, mayHaveArrived: result.sentWhole };
+    }
+
+    const { status } = result;
+    const kind = kindOf(status);
+    const { return_value: returnValue, exception } = parseObject(result.text);
+    if (kind === 'accepted') return { kind, returnValue };
+    const said = isRecord(exception) && typeof exception.message === 'string' && exception.message;
+    // Masked before it is cut, since the log would not know a part of the key.
+    const quoted = said ? truncateBytes(said.replaceAll(key, '****'), MAX_QUOTED_BYTES) : '';
+    const problem = explainStatus(endpoint, status, quoted);
+    if (kind === 'keep') return { kind, problem, mayHaveArrived: false };
+    return kind === 'discard' ? { kind, problem, status } : { kind, problem };
+  }
+
+  /** Closes the socket. One kept until the next harvest might be dead by then. */
+  hangUp(): void {
+    this.transport?.close();
+  }
+
+  /** Fails the call under way, and every later one. */
+  abort(problem: string): void {
+    this.abortReason = new Error(problem);
+    this.inFlight?.abort(this.abortReason);
+  }
+
+  private async post(request: Post): Promise<Reply | NoReply> {
+    if (this.abortReason) return { kind: 'no_reply', error: this.abortReason, sentWhole: false };
+    const { settings, log, clock, untraced } = this.options;
+    const inFlight = (this.inFlight = new AbortController());
+    const cancelTimeout = clock.after(REQUEST_TIMEOUT_MS, () =>
+      inFlight.abort(new Error(`no reply came within ${REQUEST_TIMEOUT_MS / 1000} s`)),
+    );
+    try {
+      this.transport ??= new (await import('./https-transport')).HttpsTransport(settings(), log);
+      const { transport } = this;
+      return await untraced(() => transport.post(request, inFlight.signal));
+    } catch (error) {
+      return { kind: 'no_reply', error, sentWhole: false };
+    } finally {
+      cancelTimeout();
+    }
+  }
+}
+
+function postOf(target: Target, method: Method, body: Body, licenseKey: string): Post {
+  const query = new URLSearchParams({
+    marshal_format: 'json',
+    protocol_version: '17',
+    license_key: licenseKey,
+    method,
+  });
+  if (target.runId !== undefined) query.set('run_id', String(target.runId));
+  return {
+    endpoint: target.endpoint,
+    path: `/agent_listener/invoke_raw_method?${query.toString()}`,
+    headers: {
+      ...target.headers,
+      'Content-Type': 'application/json',
+      'Content-Encoding': body.encoding,
+      'User-Agent': USER_AGENT,
+    },
+    body: body.bytes,
+  };
+}
+
+function parseObject(text: string): Record<string, unknown> {
+  try {
+    const value: unknown = JSON.parse(text);
+    return isRecord(value) ? value : {};
+  } catch {
+    return {};
+  }
+}

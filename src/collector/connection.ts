@@ -1,0 +1,256 @@
+import type { ServerSettings } from '../config/server-settings';
+import { HARVEST_METHODS, type BatchSource, type HarvestMethod } from '../harvest/batch';
+import type { CancelTimer } from '../support/clock';
+import type { Ledger, LossReason } from '../support/ledger';
+import { messageOf } from '../support/text';
+import { plainBody } from './body';
+import { Client, type ClientOptions } from './client';
+import { endsInTime } from './deadline';
+import { handshake, type Run } from './handshake';
+import { Outage } from './outage';
+import { backOffMs, scheduleHarvests } from './schedule';
+import { Sender } from './sender';
+
+export interface ConnectionOptions extends ClientOptions {
+  readonly source: BatchSource;
+  readonly ledger: Ledger;
+  /** After each successful connect, before any harvest of that run. */
+  onConnect(server: ServerSettings): void;
+  /** Right before batches are taken. A flush and a shutdown call it, connected or not. */
+  beforeHarvest(): void;
+  /** New Relic has turned this app away for the life of the process. */
+  onStop(): void;
+}
+
+type Task = HarvestMethod | 'connect' | 'reconnect' | 'flush';
+
+/**
+ * One app's link to the collector: it connects, harvests on time and recovers. All work runs in
+ * turns, one after another, so no two requests overlap. No method throws or rejects.
+ */
+export class Connection {
+  private readonly client: Client;
+  private readonly outage: Outage;
+  private readonly sender: Sender;
+
+  private phase: 'new' | 'open' | 'closing' | 'closed' = 'new';
+  private run: Run | undefined;
+  /** Cancels the harvest timers while there is a run, and the back-off while there is none. */
+  private cancelTimers: CancelTimer | undefined;
+  private failedConnects = 0;
+  /** Runs that the collector has ended since the last complete harvest. */
+  private restarts = 0;
+
+  /** Tasks gather here until their turn starts, so at most one turn ever waits. */
+  private readonly waiting = new Set<Task>();
+  private lastTurn: Promise<void> = Promise.resolve();
+  private closed: Promise<void> | undefined;
+
+  constructor(private readonly options: ConnectionOptions) {
+    this.client = new Client(options);
+    this.outage = new Outage(options.log, () => this.appName);
+    this.sender = new Sender(this.client, this.outage, options.log);
+  }
+
+  start(): void {
+    if (this.phase === 'new') void this.enqueue('connect');
+  }
+
+  /** Starts a new run with the settings as they are now. */
+  reconnect(): void {
+    void this.enqueue('reconnect');
+  }
+
+  /** Sends everything recorded so far. What has not gone by the deadline stays for later. */
+  async flush(): Promise<void> {
+    if (this.closed) return this.closed;
+    const { flushTimeoutMs } = this.options.settings();
+    if (await endsInTime(this.enqueue('flush'), flushTimeoutMs, this.options.clock)) return;
+    if (this.phase === 'open') this.outage.failed(`a flush took over ${flushTimeoutMs} ms`);
+  }
+
+  /** Sends everything and ends the run. What has not gone by the deadline is dropped. */
+  shutdown(): Promise<void> {
+    return (this.closed ??= this.close().catch((error: unknown) => this.reportBug(error)));
+  }
+
+  private get appName(): string {
+    return this.options.settings().appName[0] ?? '';
+  }
+
+  private enqueue(...tasks: readonly Task[]): Promise<void> {
+    if (this.phase === 'new') this.phase = 'open';
+    if (this.phase !== 'open') return this.lastTurn;
+    if (this.waiting.size === 0) this.addTurn(() => this.doWaitingTasks());
+    for (const task of tasks) this.waiting.add(task);
+    return this.lastTurn;
+  }
+
+  private addTurn(work: () => Promise<void>): void {
+    this.lastTurn = this.lastTurn
+      .then(work)
+      .finally(() => this.client.hangUp())
+      .catch((error: unknown) => this.reportBug(error));
+  }
+
+  private async doWaitingTasks(): Promise<void> {
+    const tasks = new Set(this.waiting);
+    this.waiting.clear();
+    if (tasks.has('reconnect')) this.endRun();
+    // The turn of a shutdown comes next, and covers all of these.
+    if (this.phase !== 'open') return;
+    if (tasks.has('flush')) return this.sendEverything();
+    if (tasks.has('connect') || tasks.has('reconnect')) await this.connect();
+
+    const due = HARVEST_METHODS.filter((method) => tasks.has(method));
+    if (due.length > 0 && this.run) await this.harvest(due, false);
+  }
+
+  private async sendEverything(): Promise<void> {
+    await this.connect();
+    if ((await this.harvest(HARVEST_METHODS, true)) !== 'restart') return;
+    // Once only: the collector may end every run.
+    await this.connect();
+    await this.harvest(HARVEST_METHODS, true);
+  }
+
+  private async connect(): Promise<void> {
+    if (this.run || this.phase === 'closed') return;
+    const { settings, log, clock } = this.options;
+    this.cancelTimers?.();
+    const result = await handshake(this.client, settings(), log);
+    switch (result.kind) {
+      case 'connected': {
+        const { server } = (this.run = result.run);
+        this.failedConnects = 0;
+        this.cancelTimers = scheduleHarvests(clock, server, (due) => void this.enqueue(...due));
+        this.outage.answered('connect');
+        log.info(`"${this.appName}" is connected to New Relic.`);
+        this.notify(() => this.options.onConnect(server));
+        break;
+      }
+      case 'retry':
+        this.failed(result.problem, 'connect');
+        this.connectAfter(backOffMs(++this.failedConnects));
+        break;
+      case 'stop':
+        this.stop(result.problem);
+    }
+  }
+
+  private connectAfter(delayMs: number): void {
+    const connect = (): void => void this.enqueue('connect');
+    if (delayMs === 0) connect();
+    else this.cancelTimers = this.options.clock.after(delayMs, connect);
+  }
+
+  private async harvest(
+    methods: readonly HarvestMethod[],
+    everything: boolean,
+  ): Promise<'restart' | undefined> {
+    if (this.phase === 'closed') return undefined;
+    this.notify(() => this.options.beforeHarvest());
+    const { run } = this;
+    if (!run) return undefined;
+
+    const { source, clock, ledger } = this.options;
+    for (const method of methods) {
+      const batches = source.take(method, clock.now(), everything);
+      // What a shutdown fails to send is never sent again, so it cannot be repeated.
+      const repeats = this.phase === 'open' ? ledger : undefined;
+      const interruption = await this.sender.send(run, batches, repeats);
+      switch (interruption?.kind) {
+        case undefined:
+          break;
+        case 'keep':
+          // The other methods are still tried, so that one which keeps failing starves none.
+          this.failed(interruption.problem, method);
+          break;
+        case 'restart':
+          this.restart(interruption.problem);
+          return 'restart';
+        case 'stop':
+          this.stop(interruption.problem);
+          return undefined;
+      }
+    }
+    this.restarts = 0;
+    return undefined;
+  }
+
+  private failed(problem: string, method: HarvestMethod | 'connect'): void {
+    // A shutdown gives the reason in its own warning.
+    if (this.phase === 'open') this.outage.failed(problem, method);
+    else this.outage.problem ??= problem;
+  }
+
+  private restart(problem: string): void {
+    const { log } = this.options;
+    if (this.restarts === 0) log.info(`"${this.appName}" connects again: ${problem}.`);
+    else log.warnOnce(`New Relic keeps ending the run, and a batch is lost each time: ${problem}.`);
+    this.endRun();
+    this.connectAfter(backOffMs(this.restarts++));
+  }
+
+  private endRun(): void {
+    this.run = undefined;
+    this.cancelTimers?.();
+  }
+
+  private stop(problem: string): void {
+    this.phase = 'closed';
+    this.endRun();
+    this.options.log.error(
+      `"${this.appName}" has stopped reporting until the process restarts: ${problem}.`,
+    );
+    this.notify(() => this.options.onStop());
+    this.dropAll('disconnected');
+  }
+
+  private async close(): Promise<void> {
+    if (this.phase === 'closed') return;
+    this.phase = 'closing';
+    this.addTurn(async () => {
+      await this.sendEverything();
+      if (this.run) await this.client.call(this.run, 'shutdown', plainBody([]));
+    });
+
+    const { settings, clock, log } = this.options;
+    const { flushTimeoutMs } = settings();
+    if (!(await endsInTime(this.lastTurn, flushTimeoutMs, clock))) {
+      this.client.abort(`no reply came within ${flushTimeoutMs} ms`);
+      await this.lastTurn;
+    }
+    this.phase = 'closed';
+    this.endRun();
+
+    const lost = this.dropAll('shutdown');
+    if (lost.length === 0) return;
+    const cause = this.outage.problem ? `: ${this.outage.problem}` : '';
+    log.warn(`"${this.appName}" shut down and lost unsent data (${lost.join(', ')})${cause}.`);
+  }
+
+  /** Empties the harvest, and describes what was in it. */
+  private dropAll(reason: LossReason): string[] {
+    const { source, clock } = this.options;
+    return HARVEST_METHODS.flatMap((method) => {
+      const batches = source.take(method, clock.now(), true);
+      for (const batch of batches) batch.drop(reason);
+      const count = batches.reduce((sum, batch) => sum + batch.size, 0);
+      return count > 0 ? [`${method}: ${count}`] : [];
+    });
+  }
+
+  /** A hook that throws must not cost the harvest that follows it. */
+  private notify(hook: () => void): void {
+    try {
+      hook();
+    } catch (error) {
+      this.reportBug(error);
+    }
+  }
+
+  private reportBug(error: unknown): void {
+    this.options.log.warnOnce(`Internal error while reporting to New Relic: ${messageOf(error)}.`);
+  }
+}

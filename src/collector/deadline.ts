@@ -1,0 +1,24 @@
+import type { Clock } from '../support/clock';
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/**
+ * Waits for `work`, which must not reject, and says whether it ended in time. The process stays
+ * alive meanwhile: none of our sockets and other timers would keep it.
+ */
+export async function endsInTime(
+  work: Promise<unknown>,
+  timeoutMs: number,
+  clock: Clock,
+): Promise<boolean> {
+  const hold = setInterval(() => undefined, LONGEST_TIMER_MS);
+  const inTime = await new Promise<boolean>((resolve) => {
+    const cancel = clock.after(Math.min(timeoutMs, LONGEST_TIMER_MS), () => resolve(false));
+    void work.then(() => {
+      cancel();
+      resolve(true);
+    });
+  });
+  clearInterval(hold);
+  return inTime;
+}

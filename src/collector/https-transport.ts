@@ -1,0 +1,100 @@
+import { ClientRequest, type Agent } from 'node:http';
+import { Agent as HttpsAgent } from 'node:https';
+import { isIP } from 'node:net';
+import type { SecureContext } from 'node:tls';
+import type { Settings } from '../config/settings';
+import type { Log } from '../support/log';
+import { proxyFor } from './proxy';
+import { keepInBackground } from './sockets';
+import type { NoReply, Post, Reply, Transport } from './transport';
+import { trustContext } from './trust';
+
+/** A connect reply with the browser agent's loader takes some hundred kilobytes. */
+const MAX_REPLY_BYTES = 4 * 1024 * 1024;
+
+/** Import this module lazily: it loads Node's HTTP and TLS. */
+export class HttpsTransport implements Transport {
+  private readonly secureContext: SecureContext;
+  private readonly direct: Agent;
+  private tunnel: Agent | undefined;
+
+  constructor(
+    private readonly settings: Pick<Settings, 'proxy' | 'certificates'>,
+    log: Log,
+  ) {
+    this.secureContext = trustContext(settings.certificates, log);
+    this.direct = new HttpsAgent({ keepAlive: true, secureContext: this.secureContext });
+  }
+
+  async post(request: Post, signal: AbortSignal): Promise<Reply | NoReply> {
+    const proxy = proxyFor(request.endpoint, this.settings.proxy, process.env);
+    const result = await exchange(request, proxy ? await this.through(proxy) : this.direct, signal);
+    if (result.kind === 'reply') return result;
+    this.close();
+    return { ...result, proxy: proxy?.host };
+  }
+
+  close(): void {
+    this.direct.destroy();
+    this.tunnel?.destroy();
+    this.tunnel = undefined;
+  }
+
+  private async through(proxy: URL): Promise<Agent> {
+    const { TunnelAgent } = await import('./tunnel-agent');
+    return (this.tunnel ??= new TunnelAgent(proxy, this.secureContext));
+  }
+}
+
+function exchange(
+  { endpoint, path, headers, body }: Post,
+  agent: Agent,
+  signal: AbortSignal,
+): Promise<Reply | NoReply> {
+  signal.throwIfAborted();
+  return new Promise((resolve) => {
+    // Instrumentation patches `https.request`, and would count these calls among the app's own.
+    const request = new ClientRequest({
+      ...endpoint,
+      protocol: 'https:',
+      defaultPort: 443,
+      method: 'POST',
+      path,
+      headers: { ...headers, 'Content-Length': body.length },
+      agent,
+    });
+    const chunks: Buffer[] = [];
+    let status: number | undefined;
+    let sentWhole = false;
+
+    // Once there is a status it stands, whatever becomes of the rest of the reply.
+    const settle = (error?: unknown): void => {
+      signal.removeEventListener('abort', onAbort);
+      if (status === undefined) resolve({ kind: 'no_reply', error, sentWhole });
+      else resolve({ kind: 'reply', status, text: Buffer.concat(chunks).toString() });
+    };
+    const onAbort = (): void => {
+      settle(signal.reason);
+      request.destroy();
+    };
+    signal.addEventListener('abort', onAbort);
+
+    request.on('socket', (socket) => {
+      if (socket.connecting) keepInBackground(socket, !isIP(endpoint.host));
+      else socket.unref();
+    });
+    request.on('finish', () => (sentWhole = true));
+    request.on('response', (response) => {
+      status = response.statusCode;
+      let bytes = 0;
+      response.on('data', (chunk: Buffer) => {
+        bytes += chunk.length;
+        if (bytes <= MAX_REPLY_BYTES) chunks.push(chunk);
+        else request.destroy();
+      });
+      response.on('close', settle);
+    });
+    request.on('error', settle);
+    request.end(body);
+  });
+}

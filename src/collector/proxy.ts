@@ -1,0 +1,64 @@
+import type { Environment } from '../config/resolve';
+import type { Settings } from '../config/settings';
+import { unquote } from '../config/value-types';
+import { authorityOf, withoutBrackets, type Endpoint } from './endpoint';
+
+const DEFAULT_PROXY_PORT = 80;
+
+/**
+ * The proxy for `endpoint`: the one in the settings, else `HTTPS_PROXY` unless `NO_PROXY` exempts
+ * the host. An unusable one throws, since going round it would be against the operator's wish.
+ */
+export function proxyFor(
+  endpoint: Endpoint,
+  { url, host, port, user, password }: Settings['proxy'],
+  env: Environment,
+): URL | undefined {
+  let proxy: URL;
+  if (url) proxy = parseProxy(url, 'the proxy URL in the settings');
+  else if (host || port) {
+    const address = {
+      host: withoutBrackets(host ?? 'localhost'),
+      port: port ?? DEFAULT_PROXY_PORT,
+    };
+    proxy = parseProxy(authorityOf(address), 'the proxy host in the settings');
+  } else {
+    const text = variable(env, 'https_proxy');
+    if (!text || isExempt(endpoint, variable(env, 'no_proxy'))) return undefined;
+    proxy = parseProxy(text, 'HTTPS_PROXY');
+  }
+  if (user && !proxy.username) {
+    proxy.username = encodeURIComponent(user);
+    proxy.password = encodeURIComponent(password ?? '');
+  }
+  return proxy;
+}
+
+/** Lower case wins, as it does in curl. */
+function variable(env: Environment, name: string): string {
+  return unquote(env[name] ?? '') || unquote(env[name.toUpperCase()] ?? '');
+}
+
+function parseProxy(text: string, origin: string): URL {
+  const href = text.includes('://') ? text : `http://${text}`;
+  // The message leaves the text out: it may hold a password.
+  if (!/^https?:/i.test(href) || !URL.canParse(href))
+    throw new Error(`${origin} is not an http:// or https:// URL`);
+  // A percent sign that starts no escape is a character of the password.
+  return new URL(href.replace(/%(?![\da-f]{2})/gi, '%25'));
+}
+
+/** An entry is `*`, or a host with an optional port. A domain covers its subdomains. */
+function isExempt({ host, port }: Endpoint, list: string): boolean {
+  const dottedHost = `.${host.toLowerCase()}`;
+  return list
+    .toLowerCase()
+    .split(/[\s,]+/)
+    .some((entry) => {
+      if (entry === '*') return true;
+      const [, name = entry, onlyPort] = /^([^:]+|\[.+\]):(\d+)$/.exec(entry) ?? [];
+      const domain = withoutBrackets(name).replace(/^\*?\./, '');
+      if (!domain || (onlyPort && Number(onlyPort) !== port)) return false;
+      return dottedHost.endsWith(`.${domain}`);
+    });
+}

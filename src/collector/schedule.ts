@@ -1,0 +1,31 @@
+import type { EventSchedule, ServerSettings } from '../config/server-settings';
+import { HARVEST_METHODS, type HarvestMethod } from '../harvest/batch';
+import { every, type CancelTimer, type Clock } from '../support/clock';
+import { DEFAULT_PERIOD_MS } from './connect-reply';
+
+const FIRST_HARVEST_MS = 1000;
+const BACK_OFF_SECONDS = [0, 15, 15, 30, 60, 120];
+const LONGEST_BACK_OFF_SECONDS = 300;
+
+/** The wait before the next connect, after so many failures in a row. */
+export function backOffMs(failures: number): number {
+  return (BACK_OFF_SECONDS[failures] ?? LONGEST_BACK_OFF_SECONDS) * 1000;
+}
+
+/** Calls `onDue` soon with every method, and with each method at its own period. */
+export function scheduleHarvests(
+  clock: Clock,
+  server: ServerSettings,
+  onDue: (methods: readonly HarvestMethod[]) => void,
+): CancelTimer {
+  const schedules: Partial<Record<HarvestMethod, EventSchedule>> = server.events;
+  const periodOf = (method: HarvestMethod): number =>
+    schedules[method]?.periodMs ?? DEFAULT_PERIOD_MS;
+
+  const timers = [...new Set(HARVEST_METHODS.map(periodOf))].map((periodMs) => {
+    const methods = HARVEST_METHODS.filter((method) => periodOf(method) === periodMs);
+    return every(clock, periodMs, () => onDue(methods));
+  });
+  timers.push(clock.after(FIRST_HARVEST_MS, () => onDue(HARVEST_METHODS)));
+  return () => timers.forEach((cancel) => cancel());
+}

@@ -1,0 +1,88 @@
+import type { Batch } from '../harvest/batch';
+import type { Ledger } from '../support/ledger';
+import type { Log } from '../support/log';
+import { messageOf } from '../support/text';
+import { encodeBody } from './body';
+import type { Client } from './client';
+import type { Run } from './handshake';
+import type { Outage } from './outage';
+
+/** An answer after which nothing more of the method is sent in this harvest. */
+interface Interruption {
+  readonly kind: 'keep' | 'restart' | 'stop';
+  readonly problem: string;
+}
+
+/** Sends batches, and settles each as delivered, put back or dropped. */
+export class Sender {
+  constructor(
+    private readonly client: Client,
+    private readonly outage: Outage,
+    private readonly log: Log,
+  ) {}
+
+  /** Whatever an interruption leaves unsent is put back. `repeats` counts unknown deliveries. */
+  async send(
+    run: Run,
+    batches: readonly Batch[],
+    repeats: Ledger | undefined,
+  ): Promise<Interruption | undefined> {
+    let interruption: Interruption | undefined;
+    for (const batch of batches) {
+      if (interruption) batch.putBack();
+      else interruption = await this.sendOne(run, batch, repeats);
+    }
+    return interruption;
+  }
+
+  private async sendOne(
+    run: Run,
+    batch: Batch,
+    repeats: Ledger | undefined,
+  ): Promise<Interruption | undefined> {
+    const { method } = batch;
+    let body;
+    try {
+      body = await encodeBody(batch.json(run.runId), run.maxPayloadBytes);
+    } catch (error) {
+      batch.drop('internal_error');
+      this.log.warnOnce(`A batch of ${method} could not be encoded: ${messageOf(error)}.`);
+      return undefined;
+    }
+
+    if (!body) {
+      const halves = batch.split();
+      if (halves) return this.send(run, halves, repeats);
+      batch.drop('too_large');
+      const limit = `${run.maxPayloadBytes} bytes`;
+      this.log.warnOnce(`An item of ${method} is dropped: New Relic takes at most ${limit}.`);
+      return undefined;
+    }
+
+    const answer = await this.client.call(run, method, body);
+    switch (answer.kind) {
+      case 'accepted':
+        batch.delivered();
+        this.outage.answered(method);
+        return undefined;
+      case 'discard':
+        batch.drop(answer.status === 413 ? 'too_large' : 'rejected');
+        this.outage.answered(method);
+        this.log.warnOnce(
+          `A batch of ${method} was refused and is dropped: ${answer.problem}.`,
+          `refused with ${answer.status}`,
+        );
+        return undefined;
+      case 'keep':
+        if (answer.mayHaveArrived) repeats?.add('possibly_repeated', method, batch.size);
+        batch.putBack();
+        return answer;
+      case 'restart':
+        batch.drop('rejected');
+        return answer;
+      case 'stop':
+        batch.drop('disconnected');
+        return answer;
+    }
+  }
+}

@@ -1,0 +1,33 @@
+import type { Endpoint } from './endpoint';
+
+export interface Post {
+  readonly endpoint: Endpoint;
+  /** It holds the licence key, so it belongs in no message. */
+  readonly path: string;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly body: Buffer;
+}
+
+export interface Reply {
+  readonly kind: 'reply';
+  readonly status: number;
+  /** As much as arrived. */
+  readonly text: string;
+}
+
+export interface NoReply {
+  readonly kind: 'no_reply';
+  readonly error: unknown;
+  /** Whether the whole request left, so that the collector may have acted on it. */
+  readonly sentWhole: boolean;
+  /** The `host:port` of the proxy on the way. */
+  readonly proxy?: string | undefined;
+}
+
+/** Carries one request at a time. */
+export interface Transport {
+  /** Settles at once when `signal` aborts, with the signal's reason as the error. */
+  post(request: Post, signal: AbortSignal): Promise<Reply | NoReply>;
+  /** Closes the connection that requests have shared. A later request opens another. */
+  close(): void;
+}

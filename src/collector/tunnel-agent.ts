@@ -1,0 +1,60 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import type { ClientRequest } from 'node:http';
+import { isIP, type Socket } from 'node:net';
+import { checkServerIdentity, type SecureContext } from 'node:tls';
+import { HttpsProxyAgent } from 'https-proxy-agent';
+import { withoutBrackets } from './endpoint';
+import { keepInBackground } from './sockets';
+
+type ConnectOptions = Parameters<HttpsProxyAgent<string>['connect']>[1];
+
+const NEW_SOCKETS = 'net.client.socket';
+
+/** Reaches the collector through a proxy's CONNECT tunnel. It cannot be used after `destroy()`. */
+export class TunnelAgent extends HttpsProxyAgent<string> {
+  private readonly destroyed: AbortController;
+
+  constructor(
+    proxy: URL,
+    private readonly secureContext: SecureContext,
+  ) {
+    const destroyed = new AbortController();
+    super(proxy, { keepAlive: true, secureContext, signal: destroyed.signal });
+    this.destroyed = destroyed;
+  }
+
+  override async connect(request: ClientRequest, options: ConnectOptions): Promise<Socket> {
+    let status: number | undefined;
+    request.once('proxyConnect', (reply: { statusCode: number }) => (status = reply.statusCode));
+    const socket = await this.openInBackground(request, {
+      ...options,
+      secureEndpoint: true,
+      secureContext: this.secureContext,
+      // Left alone, a collector given by address would be checked against the proxy's name.
+      checkServerIdentity: (_, certificate) => checkServerIdentity(request.host, certificate),
+    });
+    if (status === 200) return socket;
+    // The base class would replay the proxy's refusal as if the collector had sent it.
+    const advice = status === 407 ? '; check the proxy user and password' : '';
+    throw new Error(`the proxy refused the tunnel with status ${String(status)}${advice}`);
+  }
+
+  /** Also ends a tunnel that is still being opened. */
+  override destroy(): void {
+    super.destroy();
+    this.destroyed.abort();
+  }
+
+  /** The base class shows its socket only once the proxy has answered, which may be never. */
+  private openInBackground(request: ClientRequest, options: ConnectOptions): Promise<Socket> {
+    const isNamedHost = !isIP(withoutBrackets(this.proxy.hostname));
+    const onSocket = (message: unknown): void =>
+      keepInBackground((message as { socket: Socket }).socket, isNamedHost);
+    subscribe(NEW_SOCKETS, onSocket);
+    try {
+      return super.connect(request, options);
+    } finally {
+      unsubscribe(NEW_SOCKETS, onSocket);
+    }
+  }
+}

@@ -1,0 +1,97 @@
+import { onTestFinished } from 'vitest';
+import { Connection } from '../../src/collector/connection';
+import { resolveSettings } from '../../src/config/resolve';
+import type { ServerSettings } from '../../src/config/server-settings';
+import type { BridgeOptions } from '../../src/config/settings';
+import { batchesOf, runEnvelope, type HarvestMethod } from '../../src/harvest/batch';
+import { Ledger } from '../../src/support/ledger';
+import { startCollector, type CollectorOptions, type LocalCollector } from '../../src/testing';
+import { ManualClock } from '../support/manual-clock';
+
+export async function localCollector(options?: CollectorOptions) {
+  const collector = await startCollector(options);
+  onTestFinished(() => collector.close());
+  return collector;
+}
+
+export function recordingLogger() {
+  const lines = { debug: [], info: [], warn: [], error: [] } as Record<string, string[]>;
+  const to = (level: string) => (line: string) => void lines[level].push(line);
+  const logger = { debug: to('debug'), info: to('info'), warn: to('warn'), error: to('error') };
+  return { lines, logger };
+}
+
+/** A connection whose harvest is a plain list of items for each method. */
+export function connectionTo(collector: Pick<LocalCollector, 'options'>, options?: BridgeOptions) {
+  const { lines, logger } = recordingLogger();
+  const { settings, log } = resolveSettings(
+    { appName: 'shop', hostname: 'web-1', logger, ...collector.options, ...options },
+    {},
+  );
+  const clock = new ManualClock();
+  const ledger = new Ledger();
+  const held = new Map<HarvestMethod, unknown[]>();
+  const record = (method: HarvestMethod, ...items: readonly unknown[]) =>
+    void held.set(method, [...(held.get(method) ?? []), ...items]);
+  const hooks = {
+    calls: [] as string[],
+    servers: [] as ServerSettings[],
+    beforeHarvest: () => {},
+  };
+
+  const connection = new Connection({
+    settings: () => settings,
+    log,
+    clock,
+    ledger,
+    untraced: (action) => action(),
+    source: {
+      take(method) {
+        const items = held.get(method) ?? [];
+        held.delete(method);
+        const putBack = (kept: readonly unknown[]) => record(method, ...kept);
+        const json = (item: unknown) => JSON.stringify(item);
+        return batchesOf({ method, ledger, envelope: runEnvelope, json, putBack }, items);
+      },
+    },
+    onConnect(server) {
+      hooks.calls.push('onConnect');
+      hooks.servers.push(server);
+    },
+    beforeHarvest() {
+      hooks.calls.push('beforeHarvest');
+      hooks.beforeHarvest();
+    },
+    onStop: () => hooks.calls.push('onStop'),
+  });
+
+  /** Waits for all the work that has been started, without starting any. */
+  async function idle() {
+    for (let turn; turn !== connection['lastTurn'];) await (turn = connection['lastTurn']);
+  }
+
+  return {
+    connection,
+    clock,
+    lines,
+    hooks,
+    record,
+    idle,
+    stats: () => Ledger.stats([ledger]),
+    async start() {
+      connection.start();
+      await idle();
+    },
+    async advance(durationMs: number) {
+      clock.advance(durationMs);
+      await idle();
+    },
+  };
+}
+
+export const methodsOf = (collector: LocalCollector) =>
+  collector.requests.map(({ method }) => method);
+
+/** The items of `method` that the collector accepted. */
+export const itemsOf = (collector: LocalCollector, method: HarvestMethod) =>
+  collector.bodies(method).flatMap((body: any) => body.at(-1));
