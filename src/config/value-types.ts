@@ -21,10 +21,10 @@ const BOOLEAN_WORDS = new Map([
 
 /** Drops the spaces and the quotes that shells, `.env` files and Dockerfiles leave around a value. */
 export function unquote(text: string): string {
-  return text
-    .trim()
-    .replace(/^(["'])(.*)\1$/s, '$2')
-    .trim();
+  const trimmed = text.trim();
+  // In `"a","b"` the outer quotes belong to the items.
+  if (/^(["'])[^"']*\1\s*[,;]\s*\1/.test(trimmed)) return trimmed;
+  return trimmed.replace(/^(["'])(.*)\1$/s, '$2').trim();
 }
 
 function json(text: string): unknown {
@@ -116,7 +116,7 @@ export const traceThreshold: ValueType<Settings['transactionTracer']['thresholdS
   expected: "a number of seconds, or 'apdex_f'",
   read: (given) =>
     given === 'apdex_f' || (typeof given === 'number' && given >= 0) ? given : undefined,
-  fromText: (value) => json(value.toLowerCase()),
+  fromText: (value) => (value.toLowerCase() === 'apdex_f' ? 'apdex_f' : Number(value)),
 };
 
 export const appNames: ValueType<readonly string[]> = {
@@ -137,6 +137,7 @@ export const certificates: ValueType<readonly string[]> = {
 export const labels: ValueType<readonly Label[]> = {
   expected: "labels such as 'team:payments;zone:a'",
   read(given, warn) {
+    if (given instanceof Map) return undefined; // It would read as an object with no labels.
     const pairs = isRecord(given)
       ? Object.entries(given)
       : typeof given === 'string' && splitLabels(given);

@@ -18,19 +18,21 @@ export function toScalar(value: unknown): Scalar | undefined {
     case 'bigint':
       return Number.isSafeInteger(Number(value)) ? Number(value) : value.toString();
     case 'object':
-      if (value === null) return undefined;
-      if (value instanceof Date)
-        return Number.isNaN(value.getTime()) ? undefined : value.toISOString();
-      if (value instanceof Uint8Array)
-        return Buffer.from(value.subarray(0, MAX_JSON_LENGTH)).toString('base64');
       try {
-        return boundedJson(value, [], MAX_JSON_LENGTH);
+        return value === null ? undefined : objectAsText(value);
       } catch {
         return undefined; // A getter or a proxy threw.
       }
     default:
       return undefined;
   }
+}
+
+function objectAsText(value: object): string | undefined {
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : value.toISOString();
+  if (value instanceof Uint8Array)
+    return Buffer.from(value.subarray(0, MAX_JSON_LENGTH)).toString('base64');
+  return boundedJson(value, [], MAX_JSON_LENGTH);
 }
 
 function boundedJson(value: unknown, ancestors: readonly unknown[], room: number): string {
@@ -47,7 +49,7 @@ function boundedJson(value: unknown, ancestors: readonly unknown[], room: number
   for (const [key, member] of isList ? value.entries() : Object.entries(value)) {
     if (text.length >= room) break;
     if (text) text += ',';
-    if (!isList) text += `${JSON.stringify(key)}:`;
+    if (!isList) text += `${JSON.stringify(String(key).slice(0, room))}:`;
     text += boundedJson(member, path, room - text.length);
   }
   return isList ? `[${text}]` : `{${text}}`;

@@ -29,7 +29,8 @@ export function printable(text: string): string {
 /** The message of anything that was thrown. */
 export function messageOf(thrown: unknown): string {
   try {
-    return thrown instanceof Error ? thrown.message : String(thrown);
+    const message: unknown = thrown instanceof Error ? thrown.message : thrown;
+    return String(message);
   } catch {
     return 'a value that cannot be printed';
   }
