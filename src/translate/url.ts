@@ -29,7 +29,7 @@ function skipCredentials(url: string, from: number): number {
   if (firstAt < 0) return from;
   const end = skip(AUTHORITY, url, from);
   // A colon with no port after it starts a password that holds a bare `/`, `?` or `#`.
-  if (firstAt >= end && !/^[^[:]*:(?!\d+$)/.test(url.slice(from, end))) return from;
+  if (firstAt >= end && !/^[^[:]*:(?!\d+(?:,|$))/.test(url.slice(from, end))) return from;
   return url.lastIndexOf('@', skip(AUTHORITY, url, firstAt) - 1) + 1;
 }
 
@@ -82,9 +82,9 @@ export function originOf(url: string): Origin {
 const URL_PARAMETERS = /[?#;]./;
 /** In a path, `?` may be route syntax: `/:id?`, `/:a?/b`, `/:a?.:b`, `(?:a)`, `(.+?)`, `\/?$`. */
 const PATH_PARAMETERS =
-  /\?(?<!\(\?)(?!$|[(),\\]|[.-]:|\$(?:\/|$)|(?<=(?::\w{1,64}|\))\?)\/)|#[\w/!]|;[\w.-]+=/;
+  /\?[^?]*\w=|\?(?<!\(\?)(?!$|[(),\\]|[.-]:|\$(?:\/|$)|(?<=(?::\w{1,64}|\))\?)\/)|#[\w/!]|;[\w.-]+=/;
 /** Anywhere else it takes a `name=` to tell a query from prose. */
-const NAMED_PARAMETER = /\?[\w.%$[\]-]+=/;
+const NAMED_PARAMETER = /\?[\w.%$&[\]-]+=/;
 
 /** Where the parameters of a URL end, by the character that comes before the URL. */
 const CLOSERS: Readonly<Record<string, RegExp>> = {

@@ -46,7 +46,7 @@ const HASH_COMMENT: Token = { opening: /#/, endOf: endOfLineComment };
 const SLASH_COMMENT: Token = { opening: /\/\//, endOf: endOfLineComment };
 const BLOCK_COMMENT: Token = { opening: /\/\*/, endOf: endOfBlockComment };
 const NESTED_COMMENT: Token = { opening: /\/\*/, endOf: endOfNestedComment };
-const JSON_PATH_OPERATOR: Token = { opening: /#[>-]/, isKept: true };
+const JSON_PATH_OPERATOR: Token = { opening: /#>|#-(?!-)/, isKept: true };
 
 const IN_EVERY_DIALECT: readonly Token[] = [
   STRING,

@@ -78,19 +78,21 @@ function updatedTable(scanner: SqlScanner): string | undefined {
     scanner.next();
   }
   // No value can stand here, and SQLite takes single quotes around a name.
-  if (scanner.kind === 'string' && !scanner.isQualifier()) {
-    const name = scanner.text();
-    return /^\w{1,255}$/.test(name) ? name : undefined;
-  }
-  return tableName(scanner);
+  return tableName(scanner, true);
 }
 
 /** The last part of `catalog.schema.table`. */
-function tableName(scanner: SqlScanner): string | undefined {
-  while (scanner.kind === 'word' || scanner.kind === 'quoted') {
+function tableName(scanner: SqlScanner, takesString = false): string | undefined {
+  while (
+    scanner.kind === 'word' ||
+    scanner.kind === 'quoted' ||
+    (takesString && scanner.kind === 'string')
+  ) {
     if (!scanner.isQualifier()) {
       const name = scanner.text();
-      return name && name.length <= MAX_TABLE_LENGTH ? name : undefined;
+      // After an escaped quote the token runs on to the end of the statement, literals and all.
+      const isSound = scanner.kind === 'word' || !name.includes('\\');
+      return isSound && name && name.length <= MAX_TABLE_LENGTH ? name : undefined;
     }
     while (scanner.next() === '.');
   }
