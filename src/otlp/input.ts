@@ -24,3 +24,15 @@ export type Signal = 'traces' | 'metrics' | 'logs';
 
 /** A fault in the input, as opposed to one in our code or in the file system. */
 export class BadInput extends Error {}
+
+/** Input that may be well formed, but is past one of the limits. */
+export class OverLimit extends BadInput {}
+
+/** What a format's reader gives. It does not know the name of the file. */
+export type Finding =
+  | Exclude<InputItem, { type: 'problem' }>
+  | { type: 'problem'; line: number | undefined; cause: string };
+
+export function problem(cause: string, line?: number): Finding {
+  return { type: 'problem', line, cause };
+}

@@ -11,5 +11,14 @@ export const MAX_BODY_BYTES = 20 * MIB;
 /** JSON arrays and objects, or protobuf messages, inside one another. */
 export const MAX_NESTING = 200;
 
+/** The same, in all. Two bytes of input can make one, so size alone does not bound memory. */
+export const MAX_OBJECTS = 5_000_000;
+
 /** The bad records of a document that are named. The others are counted. */
-export const MAX_PROBLEMS_PER_DOCUMENT = 20;
+export const MAX_NAMED_BAD_RECORDS = 20;
+
+/** After this many bad records a document is given up, as is an input with no good document. */
+export const MAX_BAD_RECORDS = 10_000;
+
+export const TOO_DEEP = `nested deeper than the limit of ${MAX_NESTING} levels`;
+export const TOO_MANY_OBJECTS = `more than the limit of ${MAX_OBJECTS / 1e6} million objects`;

@@ -1,32 +1,73 @@
-import { createInterface } from 'node:readline';
-import { Readable } from 'node:stream';
-import { isRecord } from '../support/objects';
-import { messageOf, printable } from '../support/text';
-import { ResourceCache } from './conversion';
-import { convertRequest } from './convert';
-import type { InputItem } from './input';
+import { printable } from '../support/text';
+import { ByteReader } from './bytes/byte-reader';
+import { detectFormat, type Format } from './bytes/format';
+import { gunzip } from './bytes/gzip';
+import { utf16ToUtf8 } from './bytes/utf16';
+import { ResourceCache } from './convert/conversion';
+import { type Finding, type InputItem, problem } from './input';
+import { readJson } from './json/stream';
+import { readProtobuf } from './protobuf/stream';
 
 export type { InputItem, Problem, Telemetry } from './input';
 
-/** Reads OTLP/JSON, one request a line. */
+/**
+ * Reads telemetry in any form that docs/input.md lists, telling them apart by content.
+ * Faults in the content become problems. An error of `bytes` itself, such as ENOENT, is thrown.
+ */
 export async function* readInput(
   bytes: AsyncIterable<Uint8Array>,
   name: string,
 ): AsyncGenerator<InputItem> {
-  const resources = new ResourceCache();
-  let line = 0;
-  for await (const text of createInterface(Readable.from(bytes))) {
-    line++;
-    if (text.trim() === '') continue;
-    try {
-      const value: unknown = JSON.parse(text);
-      if (isRecord(value) && (value.resourceSpans ?? value.resourceMetrics ?? value.resourceLogs)) {
-        const { telemetry, causes } = convertRequest(value, resources);
-        yield { type: 'telemetry', telemetry };
-        for (const cause of causes) yield { type: 'problem', problem: { file: name, line, cause } };
-      } else yield { type: 'other', value, line };
-    } catch (error) {
-      yield { type: 'problem', problem: { file: name, line, cause: printable(messageOf(error)) } };
+  const toItem = (finding: Finding): InputItem => {
+    if (finding.type !== 'problem') return finding;
+    const { line, cause } = finding;
+    return { type: 'problem', problem: { file: name, line, cause: printable(cause) } };
+  };
+
+  const reader = new ByteReader(bytes);
+  try {
+    const format = await detectFormat(reader);
+    const findings = format.type === 'gzip' ? readGzip(reader) : readFormat(reader, format);
+    let isEmpty = true;
+    for await (const finding of findings) {
+      isEmpty = false;
+      yield toItem(finding);
     }
+    if (isEmpty) yield toItem(problem('the input is empty'));
+  } finally {
+    await reader.close();
+  }
+}
+
+async function* readGzip(compressed: ByteReader): AsyncGenerator<Finding> {
+  const damage: Finding[] = [];
+  const reader = new ByteReader(gunzip(compressed.rest(), (cause) => damage.push(problem(cause))));
+  try {
+    yield* readFormat(reader, await detectFormat(reader));
+    yield* damage;
+  } finally {
+    await reader.close();
+  }
+}
+
+function readFormat(reader: ByteReader, format: Format): AsyncIterable<Finding> | Finding[] {
+  const resources = new ResourceCache();
+  switch (format.type) {
+    case 'utf-8':
+      return readJson(reader.rest(), resources);
+    case 'utf-16le':
+    case 'utf-16be':
+      return readJson(utf16ToUtf8(reader.rest(), format.type), resources);
+    case 'protobuf':
+    case 'prefixed-protobuf':
+      return readProtobuf(reader, format.type, resources);
+    case 'gzip':
+      return [problem('the input is compressed twice; decompress it first')];
+    case 'unsupported':
+      return [
+        problem(
+          `the input is ${format.description}; expected OTLP or Jaeger's JSON, plain or in gzip`,
+        ),
+      ];
   }
 }

@@ -1,4 +1,4 @@
-import type { LogData, Resource, Scope } from '../translate/telemetry';
+import type { LogData, Resource, Scope } from '../../translate/telemetry';
 import { readAnyValue, readAttributes } from './attributes';
 import type { Conversion } from './conversion';
 import {

@@ -8,7 +8,7 @@ import type {
   Scope,
   Summary,
   Temporality,
-} from '../translate/telemetry';
+} from '../../translate/telemetry';
 import { readAttributes } from './attributes';
 import type { Conversion } from './conversion';
 import {
@@ -23,7 +23,7 @@ import {
   readOptionalNumber,
   readText,
 } from './fields';
-import { BadInput } from './input';
+import { BadInput } from '../input';
 import { readEpochMs } from './time';
 
 const TYPES = ['gauge', 'sum', 'histogram', 'exponentialHistogram', 'summary'] as const;

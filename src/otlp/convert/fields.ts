@@ -1,7 +1,7 @@
 /** Reads single OTLP/JSON fields. As in protobuf's JSON mapping, `null` means absent. */
-import { isRecord } from '../support/objects';
-import { printable } from '../support/text';
-import { BadInput } from './input';
+import { isRecord } from '../../support/objects';
+import { printable } from '../../support/text';
+import { BadInput } from '../input';
 
 export type Fields = Readonly<Record<string, unknown>>;
 
@@ -16,6 +16,7 @@ const ZEROS = /^0*$/;
 /** A value as a message may show it: short, and safe in a terminal. */
 export function quoted(value: unknown): string {
   if (Array.isArray(value)) return 'a list';
+  if (value instanceof Uint8Array) return 'invalid UTF-8';
   if (isRecord(value)) return 'an object';
   if (typeof value !== 'string') return String(value);
   const ellipsis = value.length > MAX_QUOTED_LENGTH ? '…' : '';

@@ -6,7 +6,7 @@ import type {
   SpanKind,
   SpanLink,
   SpanStatus,
-} from '../translate/telemetry';
+} from '../../translate/telemetry';
 import { readAttributes } from './attributes';
 import type { Conversion } from './conversion';
 import {
@@ -22,7 +22,7 @@ import {
   SPAN_ID_BYTES,
   TRACE_ID_BYTES,
 } from './fields';
-import { BadInput } from './input';
+import { BadInput } from '../input';
 import { elapsedMs, epochMs, readEpochMs, readTimestamp } from './time';
 
 const KINDS: SpanKind[] = ['internal', 'internal', 'server', 'client', 'producer', 'consumer'];
@@ -40,6 +40,9 @@ const readStatusCode = enumReader('STATUS_CODE_', ['UNSET', 'OK', 'ERROR']);
 const SAMPLED = 0x1;
 const HAS_IS_REMOTE = 0x100;
 const IS_REMOTE = 0x200;
+
+/** Their exporters may write the two remote bits alone, for spans that were sampled. */
+const SDKS_WITHOUT_TRACE_FLAGS = new Set<unknown>(['python', 'go']);
 
 export function convertSpans(resourceSpans: unknown, conversion: Conversion): void {
   conversion.each(resourceSpans, 'resource', (resourceGroup) => {
@@ -68,7 +71,7 @@ export function readSpan(span: Fields, scope: Scope, resource: Resource): SpanDa
     startMs: epochMs(start),
     name: readText(span.name, 'name'),
     durationMs: elapsedMs(start, readTimestamp(span.endTimeUnixNano, 'endTimeUnixNano')),
-    sampled: flags === 0 || (flags & SAMPLED) !== 0,
+    sampled: (flags & SAMPLED) !== 0 || !hasTraceFlags(flags, resource),
     traceState: readOptionalText(span.traceState, 'traceState'),
     attributes: readAttributes(span.attributes),
     status: STATUSES[readStatusCode(status.code, 'status.code')] ?? 'unset',
@@ -78,6 +81,10 @@ export function readSpan(span: Fields, scope: Scope, resource: Resource): SpanDa
     scope,
     resource,
   };
+}
+
+function hasTraceFlags(flags: number, { attributes }: Resource): boolean {
+  return flags !== 0 && !SDKS_WITHOUT_TRACE_FLAGS.has(attributes['telemetry.sdk.language']);
 }
 
 function readEvent(value: unknown): SpanEvent {

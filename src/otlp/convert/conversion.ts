@@ -1,9 +1,9 @@
-import { isRecord } from '../support/objects';
-import type { Resource, Scope } from '../translate/telemetry';
+import { isRecord } from '../../support/objects';
+import type { Resource, Scope } from '../../translate/telemetry';
 import { readAttributes } from './attributes';
 import { type Fields, quoted, readList, readObject, readOptionalText, readText } from './fields';
-import { BadInput, type Telemetry } from './input';
-import { MAX_PROBLEMS_PER_DOCUMENT } from './limits';
+import { BadInput, type Telemetry } from '../input';
+import { MAX_BAD_RECORDS, MAX_NAMED_BAD_RECORDS } from '../limits';
 
 const MAX_CACHED_RESOURCES = 256;
 const MAX_RESOURCE_KEY_LENGTH = 16_384;
@@ -33,18 +33,21 @@ export class ResourceCache {
 export class Conversion {
   readonly telemetry: Telemetry = { spans: [], metrics: [], logs: [] };
   private readonly namedCauses: string[] = [];
-  private unnamedCount = 0;
+  private badRecords = 0;
 
   constructor(readonly resources: ResourceCache) {}
 
   get causes(): readonly string[] {
-    if (this.unnamedCount === 0) return this.namedCauses;
-    return [...this.namedCauses, `skipped ${this.unnamedCount} more bad records`];
+    const unnamed = this.badRecords - this.namedCauses.length;
+    if (unnamed === 0) return this.namedCauses;
+    const rest = this.badRecords >= MAX_BAD_RECORDS ? ', and then the rest of the document' : '';
+    return [...this.namedCauses, `skipped ${unnamed} more bad records${rest}`];
   }
 
   /** Reads each member of a list. A bad one is reported, and its neighbours are kept. */
   each(list: unknown, noun: string, read: (member: Fields) => void): void {
     readList(list, `the ${noun} list`).forEach((member, index) => {
+      if (this.badRecords >= MAX_BAD_RECORDS) return;
       try {
         read(readObject(member, 'it'));
       } catch (error) {
@@ -71,7 +74,6 @@ export class Conversion {
   }
 
   private report(cause: string): void {
-    if (this.namedCauses.length < MAX_PROBLEMS_PER_DOCUMENT) this.namedCauses.push(cause);
-    else this.unnamedCount++;
+    if (++this.badRecords <= MAX_NAMED_BAD_RECORDS) this.namedCauses.push(cause);
   }
 }

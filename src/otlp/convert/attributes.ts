@@ -1,5 +1,5 @@
-import { setOwn } from '../support/objects';
-import type { OtelAttributes } from '../translate/telemetry';
+import { setOwn } from '../../support/objects';
+import type { OtelAttributes } from '../../translate/telemetry';
 import {
   quoted,
   readBoolean,
@@ -10,7 +10,7 @@ import {
   readText,
   wrong,
 } from './fields';
-import { BadInput } from './input';
+import { BadInput } from '../input';
 
 const INTEGER = /^-?\d+$/;
 

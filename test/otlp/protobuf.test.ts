@@ -1,0 +1,110 @@
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import {
+  faults,
+  field,
+  fixed64,
+  lengthPrefixed,
+  names,
+  protobufSpan,
+  read,
+  request,
+  varint,
+} from './helpers';
+
+const named = (name: string) => request(protobufSpan(name));
+const withValue = (value: Buffer) =>
+  request(protobufSpan('a', field(9, field(1, 'key'), field(2, value))));
+
+test.each([0n, -1n, 2n ** 53n + 1n, 2n ** 63n - 1n, -(2n ** 63n)])(
+  'keeps the integer %s and a 3 ns duration exact',
+  async (value) => {
+    const { spans } = await read(withValue(Buffer.concat([varint(3 * 8), varint(value)])));
+    expect(String(spans[0].attributes.key)).toBe(String(value));
+    expect(spans[0].durationMs).toBe(3e-6);
+  },
+);
+
+test('reads a summary, unpacked buckets and a negative integer point', async () => {
+  const metric = (number: number, ...point: Buffer[]) =>
+    Buffer.concat([field(1, 'name'), field(number, field(1, ...point))]);
+  const { metrics } = await read(
+    request(
+      metric(11, fixed64(4, 4n), fixed64(5, 10), field(6, fixed64(1, 0.5), fixed64(2, 2.5))),
+      metric(9, fixed64(4, 3n), fixed64(6, 1n), fixed64(6, 2n), fixed64(7, Infinity)),
+      metric(5, fixed64(6, -7n)),
+    ),
+  );
+  expect(metrics[0].metrics.map(({ type, points }) => [type, points[0].value])).toEqual([
+    ['summary', { count: 4, sum: 10, quantiles: [{ quantile: 0.5, value: 2.5 }] }],
+    ['histogram', { count: 3, bounds: [Infinity], counts: [1, 2] }],
+    ['gauge', -7],
+  ]);
+});
+
+test('skips fields that it does not know', async () => {
+  const unknown = [field(90, 'text'), fixed64(91, 1n), varint(92 * 8), varint(-1)];
+  const result = await read(request(protobufSpan('a', ...unknown)));
+  expect(result).toMatchObject({ spans: [{ name: 'a' }], problems: [] });
+});
+
+test('is not taken for JSON when it starts with the bytes of a line feed and a brace', async () => {
+  const bytes = named('a'.repeat(123 - (named('').length - 2)));
+  expect(bytes.toString('latin1', 0, 3)).toBe('\n{\n');
+  expect((await read(bytes)).spans).toHaveLength(1);
+});
+
+test.each([
+  ['joined messages', (...messages: Buffer[]) => Buffer.concat(messages)],
+  ['length-prefixed messages', lengthPrefixed],
+])('reads %s up to a cut at any place', async (_, join) => {
+  const whole = join(named('a'), named('b'));
+  expect(names(await read(gzipSync(whole), 1))).toEqual(['a', 'b']);
+  const second = whole.length / 2;
+  for (let length = second + 1; length < whole.length; length++) {
+    const result = await read(whole.subarray(0, length), 7);
+    expect(names(result)).toEqual(['a']);
+    expect(faults(result)).toEqual([[undefined, expect.stringContaining(`at byte ${second}:`)]]);
+  }
+});
+
+test('reports a malformed message and reads the next', async () => {
+  const overrun = request(protobufSpan('bad', Buffer.of(0x1a, 0x7f)));
+  const result = await read(lengthPrefixed(overrun, named('b')));
+  expect(names(result)).toEqual(['b']);
+  expect(faults(result)).toEqual([[undefined, expect.stringContaining('runs past the end')]]);
+});
+
+test('reports a span with invalid UTF-8, but not one with a replacement character', async () => {
+  const result = await read(request(protobufSpan(Buffer.of(0xe9)), protobufSpan('\ufffd')));
+  expect(names(result)).toEqual(['\ufffd']);
+  expect(result.problems[0].cause).toMatch(/span 1: name should be text, not invalid UTF-8/);
+});
+
+test('refuses values nested past the limit', async () => {
+  let value = field(1, 'leaf');
+  for (let depth = 0; depth < 100; depth++) value = field(5, field(1, value));
+  expect(faults(await read(withValue(value)))).toEqual([
+    [undefined, 'protobuf at byte 0: nested deeper than the limit of 200 levels'],
+  ]);
+});
+
+test('refuses an oversized message from its length alone', async () => {
+  const result = await read(Buffer.concat([Buffer.from('08000001', 'hex'), named('a')]));
+  expect(result.problems).toMatchObject([{ cause: expect.stringContaining('limit of 128 MiB') }]);
+});
+
+test('never throws on damaged bytes, nor takes them for nothing', async () => {
+  const whole = lengthPrefixed(withValue(field(5, field(1, fixed64(4, 0.5)))), named('b'));
+  const edits = fc.array(fc.tuple(fc.nat(whole.length - 1), fc.nat(255)), { maxLength: 4 });
+  await fc.assert(
+    fc.asyncProperty(edits, async (changes) => {
+      const bytes = Buffer.from(whole);
+      for (const [index, byte] of changes) bytes[index] = byte;
+      const { spans, problems } = await read(bytes);
+      expect(spans.length + problems.length).toBeGreaterThan(0);
+    }),
+    { numRuns: 1000 },
+  );
+});
