@@ -87,8 +87,12 @@ describe('bad lines', () => {
     ]);
   });
 
-  test('names the line of a fault inside a pretty-printed document', async () => {
-    const broken = pretty(traces(span())).replace('"work",', '"work"');
+  test.each([
+    ['a missing comma', '"work",', '"work"'],
+    ['a stray word', '"1700000000000000000"', 'None'],
+    ['a missing quote', '0000000",', '0000000,'],
+  ])('names the line of %s inside a pretty-printed document', async (_, good, bad) => {
+    const broken = pretty(traces(span())).replace(good, bad);
     const result = await read(`${broken}\n${pretty(traces(span({ name: 'next' })))}`);
     const at = broken.split('\n').findIndex((text) => text.includes('startTime')) + 1;
     expect(names(result)).toEqual(['next']);

@@ -152,6 +152,14 @@ describe('attributes', () => {
     expect(attributes).toEqual({ key: expected });
   });
 
+  test.each([NaN, Infinity, -Infinity])('reads %s without quotes', async (number) => {
+    const attributes = [{ key: 'is \\": NaN,', value: { doubleValue: '?' } }];
+    const { spans } = await read(
+      JSON.stringify(traces(span({ attributes }))).replace('"?"', `${number}`),
+    );
+    expect(spans[0].attributes).toEqual({ [attributes[0].key]: number });
+  });
+
   test('keeps __proto__ as an ordinary key', async () => {
     const value = { kvlistValue: { values: [{ key: 'admin', value: { boolValue: true } }] } };
     const { attributes } = await spanOf({ attributes: [{ key: '__proto__', value }] });
@@ -185,6 +193,12 @@ describe('metrics', () => {
     expect(faults(result)).toEqual([
       [1, 'skipped "jobs" point 3: it has neither asDouble nor asInt'],
     ]);
+  });
+
+  test('does not take a null bound for 0', async () => {
+    const dataPoints = [{ explicitBounds: [1, null], bucketCounts: [1, 1, 0] }];
+    const result = await readMetrics({ name: 'time', histogram: { dataPoints } });
+    expect(faults(result)).toEqual([[1, 'skipped "time" point 1: a bound is null']]);
   });
 
   test('gives a histogram without buckets one, and reports buckets that do not fit', async () => {

@@ -104,14 +104,22 @@ function readDistribution(point: Fields): Distribution {
   };
 }
 
+/** In a list `null` is not a default. It is what `JSON.stringify` leaves of NaN and Infinity. */
+function present(value: unknown, field: string): unknown {
+  if (value === null) throw new BadInput(`${field} is null`);
+  return value;
+}
+
 function readBucketCounts(list: unknown): number[] {
-  return readList(list, 'bucketCounts').map((count) => readCount(count, 'a bucket count'));
+  return readList(list, 'bucketCounts').map((count) =>
+    readCount(present(count, 'a bucket count'), 'a bucket count'),
+  );
 }
 
 function readHistogram(point: Fields): Histogram {
   const distribution = readDistribution(point);
   const bounds = readList(point.explicitBounds, 'explicitBounds').map((bound) =>
-    readNumber(bound, 'a bound'),
+    readNumber(present(bound, 'a bound'), 'a bound'),
   );
   const counts = readBucketCounts(point.bucketCounts);
   // OTLP allows a histogram without buckets, which is the same as one bucket for everything.

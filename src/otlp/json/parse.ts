@@ -14,6 +14,10 @@ export interface JsonFault {
 }
 
 const BYTE_ORDER_MARK = /^\ufeff/;
+const STRING_OR_NOT_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"?|NaN|-?Infinity/g;
+
+/** How much of the text before an unexpected token V8 quotes. */
+const EXCERPT_LEAD = 10;
 
 // In valid JSON neither can match inside a string, where every quote follows a backslash.
 const SNAKE_CASE_KEY = /(?:_[a-z]{1,20}){1,5}"\s*:/g;
@@ -22,11 +26,27 @@ const LONG_INTEGER = /([a-z]"\s*:\s*)(-?\d{16,})(?=\s*[,}])/g;
 export function parseJson(bytes: Buffer): Json | JsonFault {
   const text = bytes.toString().replace(BYTE_ORDER_MARK, '');
   if (!isUtf8(bytes)) return encodingFault(text);
+  const parsed = parseText(text);
+  return 'cause' in parsed && /NaN|Infinity/.test(text)
+    ? parseText(text, withQuotedNonFinite)
+    : parsed;
+}
+
+function parseText(source: string, repair = (text: string) => text): Json | JsonFault {
+  let text = source;
   try {
+    text = repair(source);
     return { text, value: JSON.parse(text) };
   } catch (error) {
     return syntaxFault(text.trimEnd(), messageOf(error));
   }
+}
+
+/** Python's `json` module writes these without the quotes that JSON needs. */
+function withQuotedNonFinite(text: string): string {
+  return text.replace(STRING_OR_NOT_FINITE, (token) =>
+    token.startsWith('"') ? token : `"${token}"`,
+  );
 }
 
 /** Puts quotes around long integers, which `JSON.parse` would round. */
@@ -59,12 +79,17 @@ function encodingFault(text: string): JsonFault {
 function syntaxFault(text: string, message: string): JsonFault {
   if (!/^\s*[{[]/.test(text))
     return { cause: `not JSON: ${quoted(/.*/.exec(text)?.[0])}`, lineOffset: 0 };
-  // V8 gives the place of most faults, but only in its message.
-  const position = message.startsWith('Unexpected end')
-    ? text.length
-    : Number(/ at position (\d+)/.exec(message)?.[1] ?? 0);
+  const position = faultPosition(text, message);
   return {
     cause: position >= text.length ? 'the JSON is cut off' : `invalid JSON: ${message}`,
     lineOffset: countLineFeeds(text.slice(0, position)),
   };
+}
+
+/** V8 tells where a fault is only in its message: by number, or by quoting its surroundings. */
+function faultPosition(text: string, message: string): number {
+  if (message.startsWith('Unexpected end')) return text.length;
+  const excerpt = /, \.{3}"(.*)"(?:\.{3})? is not valid JSON$/s.exec(message)?.[1];
+  if (excerpt !== undefined) return text.indexOf(excerpt.trimEnd()) + EXCERPT_LEAD;
+  return Number(/ at position (\d+)/.exec(message)?.[1] ?? 0);
 }

@@ -1,4 +1,5 @@
 import { isExportRequest } from '../convert/export-request';
+import { MAX_BAD_RECORDS } from '../limits';
 import { countLineFeeds, type Json, type JsonFault, parseJson } from './parse';
 import { excessOf, type Piece } from './splitter';
 
@@ -39,6 +40,7 @@ function* salvage({ bytes, line: firstLine }: Piece): Generator<Parsed> {
   const text = bytes.toString('latin1');
   let offset = 0;
   let line = firstLine;
+  let failures = 0;
 
   function* skipTo(end: number): Generator<Parsed> {
     const gap = text.slice(offset, end);
@@ -56,7 +58,10 @@ function* salvage({ bytes, line: firstLine }: Piece): Generator<Parsed> {
     const candidate = bytes.subarray(index, index + object.length);
     if (excessOf(candidate) !== undefined) continue;
     const json = parseJson(candidate);
-    if ('cause' in json) continue;
+    if ('cause' in json) {
+      if (++failures === MAX_BAD_RECORDS) break;
+      continue;
+    }
     // An object that is indented or has a comma may be only a part of a larger document.
     if ((comma || !object.startsWith('{')) && !isExportRequest(json.value)) continue;
     yield* skipTo(index);
