@@ -49,7 +49,7 @@ export class Connection {
   constructor(private readonly options: ConnectionOptions) {
     this.client = new Client(options);
     this.outage = new Outage(options.log, () => this.appName);
-    this.sender = new Sender(this.client, this.outage, options.log);
+    this.sender = new Sender(this.client, this.outage, options.ledger, options.log);
   }
 
   start(): void {
@@ -65,7 +65,9 @@ export class Connection {
   async flush(): Promise<void> {
     if (this.closed) return this.closed;
     const { flushTimeoutMs } = this.options.settings();
-    if (await endsInTime(this.enqueue('flush'), flushTimeoutMs, this.options.clock)) return;
+    // A shutdown that overtakes this flush does its work.
+    const sent = this.enqueue('flush').then(() => this.closed);
+    if (await endsInTime(sent, flushTimeoutMs, this.options.clock)) return;
     if (this.phase === 'open') this.outage.failed(`a flush took over ${flushTimeoutMs} ms`);
   }
 
@@ -117,7 +119,9 @@ export class Connection {
   private async connect(): Promise<void> {
     if (this.run || this.phase === 'closed') return;
     const { settings, log, clock } = this.options;
+    // This try takes the place of any that is planned.
     this.cancelTimers?.();
+    this.waiting.delete('connect');
     const result = await handshake(this.client, settings(), log);
     switch (result.kind) {
       case 'connected': {
@@ -153,12 +157,11 @@ export class Connection {
     const { run } = this;
     if (!run) return undefined;
 
-    const { source, clock, ledger } = this.options;
+    const { source, clock } = this.options;
     for (const method of methods) {
+      if (this.run !== run) break;
       const batches = source.take(method, clock.now(), everything);
-      // What a shutdown fails to send is never sent again, so it cannot be repeated.
-      const repeats = this.phase === 'open' ? ledger : undefined;
-      const interruption = await this.sender.send(run, batches, repeats);
+      const interruption = await this.sender.send(run, batches);
       switch (interruption?.kind) {
         case undefined:
           break;
@@ -218,6 +221,7 @@ export class Connection {
     const { settings, clock, log } = this.options;
     const { flushTimeoutMs } = settings();
     if (!(await endsInTime(this.lastTurn, flushTimeoutMs, clock))) {
+      this.endRun();
       this.client.abort(`no reply came within ${flushTimeoutMs} ms`);
       await this.lastTurn;
     }

@@ -11,8 +11,18 @@ export function explainNoReply(endpoint: Endpoint, { error, proxy }: NoReply): s
   return `cannot reach ${authorityOf(endpoint)}${route}: ${causeOf(error)}`;
 }
 
+function codeOf(error: unknown): string {
+  return isRecord(error) && typeof error.code === 'string' ? error.code : '';
+}
+
+/** Whether the peer answered a TLS handshake with something else. */
+export function isNotTls(error: unknown): boolean {
+  return /wrong version number|packet length too long/.test(messageOf(error));
+}
+
 function causeOf(error: unknown): string {
-  const code = isRecord(error) && typeof error.code === 'string' ? error.code : '';
+  if (isNotTls(error)) return 'the port does not speak TLS';
+  const code = codeOf(error);
   switch (code) {
     case 'ECONNREFUSED':
       return 'the connection was refused';
@@ -28,8 +38,7 @@ function causeOf(error: unknown): string {
     case 'EPIPE':
       return 'the connection was closed before a reply came';
     case 'EPROTO':
-    case 'ERR_SSL_WRONG_VERSION_NUMBER':
-      return 'the TLS handshake failed; check that the port serves HTTPS';
+      return 'the TLS handshake failed';
     case 'ERR_TLS_CERT_ALTNAME_INVALID':
       return 'the TLS certificate is for another host';
     case 'CERT_HAS_EXPIRED':

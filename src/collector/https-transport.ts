@@ -4,7 +4,7 @@ import { isIP } from 'node:net';
 import type { SecureContext } from 'node:tls';
 import type { Settings } from '../config/settings';
 import type { Log } from '../support/log';
-import { proxyFor } from './proxy';
+import { proxyFor, type Proxy } from './proxy';
 import { keepInBackground } from './sockets';
 import type { NoReply, Post, Reply, Transport } from './transport';
 import { trustContext } from './trust';
@@ -31,7 +31,7 @@ export class HttpsTransport implements Transport {
     const result = await exchange(request, proxy ? await this.through(proxy) : this.direct, signal);
     if (result.kind === 'reply') return result;
     this.close();
-    return { ...result, proxy: proxy?.host };
+    return { ...result, proxy: proxy?.url.host };
   }
 
   close(): void {
@@ -40,7 +40,7 @@ export class HttpsTransport implements Transport {
     this.tunnel = undefined;
   }
 
-  private async through(proxy: URL): Promise<Agent> {
+  private async through(proxy: Proxy): Promise<Agent> {
     const { TunnelAgent } = await import('./tunnel-agent');
     return (this.tunnel ??= new TunnelAgent(proxy, this.secureContext));
   }

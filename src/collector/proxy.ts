@@ -3,6 +3,12 @@ import type { Settings } from '../config/settings';
 import { unquote } from '../config/value-types';
 import { authorityOf, withoutBrackets, type Endpoint } from './endpoint';
 
+export interface Proxy {
+  readonly url: URL;
+  /** A proxy given by host and port is tried with TLS, as the Node agent does, then without. */
+  readonly mayBePlain: boolean;
+}
+
 const DEFAULT_PROXY_PORT = 80;
 
 /**
@@ -13,7 +19,7 @@ export function proxyFor(
   endpoint: Endpoint,
   { url, host, port, user, password }: Settings['proxy'],
   env: Environment,
-): URL | undefined {
+): Proxy | undefined {
   let proxy: URL;
   if (url) proxy = parseProxy(url, 'the proxy URL in the settings');
   else if (host || port) {
@@ -21,7 +27,7 @@ export function proxyFor(
       host: withoutBrackets(host ?? 'localhost'),
       port: port ?? DEFAULT_PROXY_PORT,
     };
-    proxy = parseProxy(authorityOf(address), 'the proxy host in the settings');
+    proxy = parseProxy(`https://${authorityOf(address)}`, 'the proxy host in the settings');
   } else {
     const text = variable(env, 'https_proxy');
     if (!text || isExempt(endpoint, variable(env, 'no_proxy'))) return undefined;
@@ -31,7 +37,7 @@ export function proxyFor(
     proxy.username = encodeURIComponent(user);
     proxy.password = encodeURIComponent(password ?? '');
   }
-  return proxy;
+  return { url: proxy, mayBePlain: !url && Boolean(host ?? port) };
 }
 
 /** Lower case wins, as it does in curl. */

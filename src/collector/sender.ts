@@ -18,28 +18,21 @@ export class Sender {
   constructor(
     private readonly client: Client,
     private readonly outage: Outage,
+    private readonly ledger: Ledger,
     private readonly log: Log,
   ) {}
 
-  /** Whatever an interruption leaves unsent is put back. `repeats` counts unknown deliveries. */
-  async send(
-    run: Run,
-    batches: readonly Batch[],
-    repeats: Ledger | undefined,
-  ): Promise<Interruption | undefined> {
+  /** Whatever an interruption leaves unsent is put back. */
+  async send(run: Run, batches: readonly Batch[]): Promise<Interruption | undefined> {
     let interruption: Interruption | undefined;
     for (const batch of batches) {
       if (interruption) batch.putBack();
-      else interruption = await this.sendOne(run, batch, repeats);
+      else interruption = await this.sendOne(run, batch);
     }
     return interruption;
   }
 
-  private async sendOne(
-    run: Run,
-    batch: Batch,
-    repeats: Ledger | undefined,
-  ): Promise<Interruption | undefined> {
+  private async sendOne(run: Run, batch: Batch): Promise<Interruption | undefined> {
     const { method } = batch;
     let body;
     try {
@@ -52,7 +45,7 @@ export class Sender {
 
     if (!body) {
       const halves = batch.split();
-      if (halves) return this.send(run, halves, repeats);
+      if (halves) return this.send(run, halves);
       batch.drop('too_large');
       const limit = `${run.maxPayloadBytes} bytes`;
       this.log.warnOnce(`An item of ${method} is dropped: New Relic takes at most ${limit}.`);
@@ -74,7 +67,7 @@ export class Sender {
         );
         return undefined;
       case 'keep':
-        if (answer.mayHaveArrived) repeats?.add('possibly_repeated', method, batch.size);
+        if (answer.mayHaveArrived) this.ledger.add('possibly_repeated', method, batch.size);
         batch.putBack();
         return answer;
       case 'restart':

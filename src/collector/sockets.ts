@@ -9,7 +9,8 @@ const TCP_HANDSHAKE_LIMIT_MS = 2000;
  * is timed in real time.
  */
 export function keepInBackground(socket: Socket, isNamedHost: boolean): void {
-  socket.unref();
+  // Each further address of a host is tried on a new handle, which holds the process again.
+  socket.unref().once('connect', () => socket.unref());
   const giveUp = (): void => {
     if (!socket.connecting) return;
     socket.destroy(Object.assign(new Error('connect ETIMEDOUT'), { code: 'ETIMEDOUT' }));

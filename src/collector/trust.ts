@@ -1,34 +1,38 @@
 import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import tls from 'node:tls';
+import { createSecureContext, type SecureContext } from 'node:tls';
 import type { Log } from '../support/log';
 import { messageOf } from '../support/text';
 
+interface NativeContext {
+  addCACert(pem: string): void;
+}
+
 /** Trusts `certificates` (PEM text or paths) as well as everything that Node trusts by default. */
-export function trustContext(certificates: readonly string[], log: Log): tls.SecureContext {
-  const added = certificates.flatMap((entry) => readAuthority(entry, log));
-  if (added.length === 0) return tls.createSecureContext();
-  // Giving `ca` replaces the defaults, so they have to be listed again.
-  return tls.createSecureContext({ ca: [...defaultAuthorities(log), ...added] });
-}
+export function trustContext(certificates: readonly string[], log: Log): SecureContext {
+  const secureContext = createSecureContext();
+  if (certificates.length === 0) return secureContext;
 
-function defaultAuthorities(log: Log): readonly string[] {
-  // From Node 22.15. It also knows about --use-system-ca.
-  const { getCACertificates } = tls as { getCACertificates?: () => string[] };
-  if (getCACertificates) return getCACertificates();
+  // The `ca` option replaces the default roots, and parsing them all again blocks the event loop.
+  // This call adds to a copy of them, which in some Node releases lacks NODE_EXTRA_CA_CERTS.
+  const native = secureContext.context as NativeContext;
   const extraFile = process.env.NODE_EXTRA_CA_CERTS;
-  return [...tls.rootCertificates, ...(extraFile ? readAuthority(extraFile, log) : [])];
+  for (const entry of extraFile ? [extraFile, ...certificates] : certificates) {
+    const pem = readAuthority(entry, log);
+    if (pem) native.addCACert(pem);
+  }
+  return secureContext;
 }
 
-function readAuthority(entry: string, log: Log): string[] {
+function readAuthority(entry: string, log: Log): string | undefined {
   const isText = entry.includes('-----BEGIN');
   try {
     const pem = isText ? entry : readFileSync(entry, 'utf8');
     new X509Certificate(pem); // TLS would pass over a broken one in silence.
-    return [pem];
+    return pem;
   } catch (error) {
     const what = isText ? 'A certificate given as text' : `The certificate file ${entry}`;
     log.warnOnce(`${what} is ignored: it cannot be read as PEM (${messageOf(error)}).`);
-    return [];
+    return undefined;
   }
 }

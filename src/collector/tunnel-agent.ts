@@ -4,6 +4,8 @@ import { isIP, type Socket } from 'node:net';
 import { checkServerIdentity, type SecureContext } from 'node:tls';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { withoutBrackets } from './endpoint';
+import { isNotTls } from './explain';
+import type { Proxy } from './proxy';
 import { keepInBackground } from './sockets';
 
 type ConnectOptions = Parameters<HttpsProxyAgent<string>['connect']>[1];
@@ -15,18 +17,20 @@ export class TunnelAgent extends HttpsProxyAgent<string> {
   private readonly destroyed: AbortController;
 
   constructor(
-    proxy: URL,
+    private readonly given: Proxy,
     private readonly secureContext: SecureContext,
   ) {
     const destroyed = new AbortController();
-    super(proxy, { keepAlive: true, secureContext, signal: destroyed.signal });
+    super(given.url, { keepAlive: true, secureContext, signal: destroyed.signal });
     this.destroyed = destroyed;
+    // The base class would guess this from the call stack, where it looks for `https.request`.
+    this.protocol = 'https:';
   }
 
   override async connect(request: ClientRequest, options: ConnectOptions): Promise<Socket> {
     let status: number | undefined;
     request.once('proxyConnect', (reply: { statusCode: number }) => (status = reply.statusCode));
-    const socket = await this.openInBackground(request, {
+    const socket = await this.open(request, {
       ...options,
       secureEndpoint: true,
       secureContext: this.secureContext,
@@ -43,6 +47,16 @@ export class TunnelAgent extends HttpsProxyAgent<string> {
   override destroy(): void {
     super.destroy();
     this.destroyed.abort();
+  }
+
+  private async open(request: ClientRequest, options: ConnectOptions): Promise<Socket> {
+    try {
+      return await this.openInBackground(request, options);
+    } catch (error) {
+      if (!this.given.mayBePlain || !isNotTls(error)) throw error;
+      this.proxy.protocol = 'http:';
+      return this.openInBackground(request, options);
+    }
   }
 
   /** The base class shows its socket only once the proxy has answered, which may be never. */

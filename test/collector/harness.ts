@@ -1,4 +1,4 @@
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { Connection } from '../../src/collector/connection';
 import { resolveSettings } from '../../src/config/resolve';
 import type { ServerSettings } from '../../src/config/server-settings';
@@ -95,3 +95,7 @@ export const methodsOf = (collector: LocalCollector) =>
 /** The items of `method` that the collector accepted. */
 export const itemsOf = (collector: LocalCollector, method: HarvestMethod) =>
   collector.bodies(method).flatMap((body: any) => body.at(-1));
+
+/** Waits until a request of `method` has come, accepted or not. */
+export const received = (collector: LocalCollector, method: string) =>
+  vi.waitUntil(() => methodsOf(collector).includes(method), { timeout: 30_000, interval: 5 });
