@@ -1,1 +1,2 @@
-export {};
+export type { MetricOptions, MetricRule } from './config/metric-settings';
+export { NewRelicMetricExporter, type MetricExporterOptions } from './otel/metric-exporter';

@@ -107,6 +107,7 @@ export const METRIC_DEFINITIONS: Definitions<MetricSettings> = {
     host: optional(type.hostName, 'BRIDGE_METRICS_AGENT_HOST'),
     port: optional(type.port, 'BRIDGE_METRICS_AGENT_PORT'),
     timeoutMs: setting(type.milliseconds, 10_000, 'BRIDGE_METRICS_AGENT_TIMEOUT_MS'),
+    heartbeatMs: setting(type.positive, 5000, 'BRIDGE_METRICS_AGENT_HEARTBEAT_MS'),
   },
   protocol: setting(protocol, 3, 'BRIDGE_METRICS_PROTOCOL'),
   temporality: setting(type.oneOf('delta', 'cumulative'), 'delta', 'BRIDGE_METRICS_TEMPORALITY'),
@@ -118,7 +119,7 @@ export const METRIC_DEFINITIONS: Definitions<MetricSettings> = {
   maxSeries: setting(type.count, 40_000, 'BRIDGE_METRICS_MAX_SERIES'),
   maxSeriesPerInstrument: setting(type.count, 20_000, 'BRIDGE_METRICS_MAX_SERIES_PER_INSTRUMENT'),
   idleSeriesMs: setting(type.milliseconds, 15 * 60_000, 'BRIDGE_METRICS_IDLE_SERIES_MS'),
-  maxQueuedBytes: setting(type.count, 16 * 2 ** 20, 'BRIDGE_METRICS_MAX_QUEUED_BYTES'),
+  maxQueuedBytes: setting(type.count, 32 * 2 ** 20, 'BRIDGE_METRICS_MAX_QUEUED_BYTES'),
 };
 
 /** Resolves the `metrics` option. Its `output` is checked here, but is not a setting. */

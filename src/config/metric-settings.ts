@@ -32,6 +32,8 @@ export interface MetricSettings {
     readonly port: number | undefined;
     /** How long the agent may take over one payload. */
     readonly timeoutMs: number;
+    /** How often a process that the agent started says that it is alive. */
+    readonly heartbeatMs: number;
   };
   readonly protocol: 2 | 3 | 4;
   /** What the SDK is asked for. Up-down counters are always cumulative. */

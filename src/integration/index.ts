@@ -1,1 +1,10 @@
-export {};
+export type { Attribute, Attributes } from './attributes';
+export type { Entity } from './entity';
+export { IntegrationError, type IntegrationErrorCode } from './errors';
+export type { FieldMap } from './field-map';
+export { FileStore, type FileStoreOptions } from './file-store';
+export { Integration, type IntegrationOptions } from './integration';
+export { MetricSet } from './metric-set';
+export type { InfrastructureEvent, Sample, SamplePayload } from './payload';
+export { SourceType, sourceTypeForName } from './source-type';
+export { MemoryStore, type MemoryStoreOptions, type Store, type StoredValue } from './store';

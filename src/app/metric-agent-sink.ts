@@ -1,0 +1,69 @@
+import type { MetricSettings } from '../config/metric-settings';
+import type { LocalSetup } from '../config/resolve';
+import type { Payload } from '../integration/payload';
+import { Outbox } from '../integration/transport/outbox';
+import type { Transport } from '../integration/transport/transport';
+import type { Clock } from '../support/clock';
+import { Ledger, type DeliveryStats } from '../support/ledger';
+import type { Steps } from '../translate/metrics/steps';
+import type { Translation } from '../translate/metrics/translation';
+import type { MetricSink } from './metric-sink';
+
+/** Sends integration payloads to the Infrastructure agent. */
+export class AgentSink implements MetricSink {
+  readonly description: string;
+  private readonly ledger = new Ledger();
+  private readonly outbox: Outbox;
+
+  constructor(
+    transport: Transport,
+    private readonly settings: MetricSettings,
+    private readonly setup: LocalSetup,
+    clock: Clock,
+  ) {
+    this.description = `${transport.description} in protocol ${settings.protocol}`;
+    this.outbox = new Outbox({
+      transport,
+      clock,
+      log: setup.log,
+      ledger: this.ledger,
+      kind: settings.protocol === 4 ? 'dimensional_metrics' : 'metric_sets',
+      maxBytes: settings.maxQueuedBytes,
+      timeoutMs: settings.agent.timeoutMs,
+    });
+  }
+
+  ledgerFor(): Ledger {
+    return this.ledger;
+  }
+
+  accept(translation: Translation): Steps<void> {
+    return translation.eachPayload(this.settings.protocol, (payload) =>
+      this.outbox.add(payload, itemsIn(payload)),
+    );
+  }
+
+  flush(): Promise<void> {
+    return new Promise((resolve) => {
+      // Our sockets do not hold the process, so this timer does, for whoever awaits the flush.
+      const deadline = setTimeout(resolve, this.setup.settings.flushTimeoutMs);
+      void this.outbox.flush().then(() => {
+        clearTimeout(deadline);
+        resolve();
+      });
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.flush();
+    this.outbox.close();
+  }
+
+  stats(): DeliveryStats {
+    return Ledger.stats([this.ledger]);
+  }
+}
+
+function itemsIn({ data }: Payload): number {
+  return data.reduce((sum, { metrics }) => sum + metrics.length, 0);
+}

@@ -1,0 +1,73 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { MetricSettings } from '../config/metric-settings';
+import type { LocalSetup } from '../config/resolve';
+import { DimensionReader } from '../translate/metrics/dimensions';
+import type { Steps } from '../translate/metrics/steps';
+import { MetricTranslator } from '../translate/metrics/translator';
+import type { MetricCollection, Resource } from '../translate/telemetry';
+import type { MetricSink } from './metric-sink';
+
+/** An exporter serves one provider as a rule. Past this, the service idle longest is forgotten. */
+const MAX_SERVICES = 20;
+
+/** Translates collections in their order and hands them to a sink, a slice of work at a time. */
+export class MetricPipeline {
+  private readonly translators = new Map<string, MetricTranslator>();
+  private latest: Promise<unknown> = Promise.resolve();
+  private unfinished = 0;
+
+  constructor(
+    private readonly sink: MetricSink,
+    private readonly settings: MetricSettings,
+    private readonly setup: LocalSetup,
+  ) {}
+
+  /** Resolves when the sink has it all. */
+  push(collection: MetricCollection): Promise<void> {
+    const run = async (): Promise<void> => {
+      try {
+        const steps = this.process(collection);
+        while (!steps.next().done) await nextTurn();
+        await nextTurn(); // A stream that is not stalled takes the last payload meanwhile.
+      } finally {
+        this.unfinished--;
+      }
+    };
+    const done = this.unfinished++ === 0 ? run() : this.latest.then(run);
+    this.latest = done.catch(() => undefined);
+    return done;
+  }
+
+  async settled(): Promise<void> {
+    await this.latest;
+  }
+
+  private *process(collection: MetricCollection): Steps<void> {
+    const translator = this.translatorFor(collection.resource);
+    if (!translator) return;
+    yield* this.sink.accept(yield* translator.translateInSteps(collection), collection.resource);
+  }
+
+  private translatorFor(resource: Resource): MetricTranslator | undefined {
+    const { key } = new DimensionReader().read(resource.attributes);
+    const translator = this.translators.get(key) ?? this.newTranslator(resource);
+    if (!translator) return undefined;
+    this.translators.delete(key);
+    this.translators.set(key, translator);
+    const [idlest = key] = this.translators.keys();
+    if (this.translators.size > MAX_SERVICES) {
+      this.translators.delete(idlest);
+      this.setup.log.warnOnce(
+        `one metric exporter serves more than ${MAX_SERVICES} resources, and forgets the baselines of the others. Give each meter provider an exporter of its own.`,
+      );
+    }
+    return translator;
+  }
+
+  private newTranslator(resource: Resource): MetricTranslator | undefined {
+    const { settings, log } = this.setup;
+    const ledger = this.sink.ledgerFor(resource);
+    const [appName] = settings.appName;
+    return ledger && new MetricTranslator(this.settings, { appName, ledger, log });
+  }
+}

@@ -1,0 +1,17 @@
+import type { DeliveryStats, Ledger } from '../support/ledger';
+import type { Steps } from '../translate/metrics/steps';
+import type { Translation } from '../translate/metrics/translation';
+import type { Resource } from '../translate/telemetry';
+
+/** Where translated metrics go. */
+export interface MetricSink {
+  /** Completes "metrics go to …". */
+  readonly description: string;
+  /** Counts what the translation drops. Nothing, when the service has nowhere to send. */
+  ledgerFor(resource: Resource): Ledger | undefined;
+  accept(translation: Translation, resource: Resource): Steps<void>;
+  /** These two end by the flush timeout, and never reject. */
+  flush(): Promise<void>;
+  close(): Promise<void>;
+  stats(): DeliveryStats;
+}

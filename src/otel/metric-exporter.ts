@@ -1,0 +1,125 @@
+import { AgentSink } from '../app/metric-agent-sink';
+import { chooseDestination, type Destination } from '../app/metric-destination';
+import { MetricPipeline } from '../app/metric-pipeline';
+import type { MetricSink } from '../app/metric-sink';
+import { resolveMetricSettings } from '../config/metric-definitions';
+import type { MetricDestination, MetricOptions, MetricSettings } from '../config/metric-settings';
+import { resolveSettings, type LocalSetup } from '../config/resolve';
+import type { BridgeOptions } from '../config/settings';
+import { isStartedByAgent } from '../integration/agent-environment';
+import { HttpTransport } from '../integration/transport/http';
+import { StreamTransport } from '../integration/transport/stream';
+import { TcpTransport } from '../integration/transport/tcp';
+import type { Transport } from '../integration/transport/transport';
+import { systemClock, type Clock } from '../support/clock';
+import { Ledger, type DeliveryStats } from '../support/ledger';
+import { messageOf } from '../support/text';
+import { collectionOf, SDK_TEMPORALITY, type SdkResourceMetrics } from './metric-data';
+
+export interface MetricExporterOptions extends BridgeOptions {
+  readonly metrics?: MetricOptions | undefined;
+}
+
+/** The SDK's `ExportResult`. */
+type ExportResult = { code: 0 } | { code: 1; error: Error };
+
+/** Give it to a `PeriodicExportingMetricReader`. docs/metrics.md describes what it sends. */
+export class NewRelicMetricExporter {
+  /** Where the metrics go. `'stdout'` also stands for the stream given as `metrics.output`. */
+  readonly destination: MetricDestination;
+  private readonly setup: LocalSetup;
+  private readonly settings: MetricSettings;
+  /** Absent when the bridge is not enabled. */
+  private readonly running: { sink: MetricSink; pipeline: MetricPipeline } | undefined;
+  private closing: Promise<void> | undefined;
+
+  constructor(options?: MetricExporterOptions);
+  /** @internal */
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- the clock is not public
+  constructor(options: MetricExporterOptions, clock: Clock);
+  constructor(options: MetricExporterOptions = {}, clock: Clock = systemClock) {
+    const { metrics, ...bridgeOptions } = options;
+    const { env } = process;
+    this.setup = resolveSettings(bridgeOptions, env);
+    const { settings, log } = this.setup;
+    this.settings = resolveMetricSettings(metrics, env, log);
+    const destination = chooseDestination(this.settings, {
+      hasOutput: metrics?.output !== undefined,
+      hasLicenseKey: settings.licenseKey !== undefined,
+      env,
+    });
+    this.destination = destination.kind;
+    if (!settings.enabled) return;
+
+    const transport = this.transportTo(destination, metrics?.output, clock);
+    const sink = new AgentSink(transport, this.settings, this.setup, clock);
+    this.running = { sink, pipeline: new MetricPipeline(sink, this.settings, this.setup) };
+    log.info(`metrics go to ${sink.description}, because ${destination.reason}.`);
+  }
+
+  /** Deltas keep the SDK's memory small, and give a histogram its minimum and maximum. */
+  selectAggregationTemporality(instrumentType: string): 0 | 1 {
+    const isLevel = instrumentType.endsWith('UP_DOWN_COUNTER');
+    return SDK_TEMPORALITY[isLevel ? 'cumulative' : this.settings.temporality];
+  }
+
+  /** Succeeds once the metrics are queued. `stats()` tells what became of them. */
+  export(metrics: SdkResourceMetrics, done: (result: ExportResult) => void): void {
+    this.queue(metrics)
+      .then(
+        () => done({ code: 0 }),
+        (thrown: unknown) => {
+          const error = new Error(`metrics are dropped: ${messageOf(thrown)}`, { cause: thrown });
+          this.setup.log.warnOnce(error.message);
+          done({ code: 1, error });
+        },
+      )
+      .catch((thrown: unknown) =>
+        this.setup.log.warnOnce(`the callback of a metric export threw: ${messageOf(thrown)}`),
+      );
+  }
+
+  async forceFlush(): Promise<void> {
+    await this.running?.pipeline.settled();
+    await (this.closing ?? this.running?.sink.flush());
+  }
+
+  shutdown(): Promise<void> {
+    const { running } = this;
+    return (this.closing ??= running
+      ? running.pipeline.settled().then(() => running.sink.close())
+      : Promise.resolve());
+  }
+
+  stats(): DeliveryStats {
+    return this.running?.sink.stats() ?? Ledger.stats([]);
+  }
+
+  private async queue(metrics: SdkResourceMetrics): Promise<void> {
+    if (!this.running) return;
+    const ledger = this.running.sink.ledgerFor(metrics.resource);
+    const collection = collectionOf(metrics, (name, points) => {
+      ledger?.add('invalid', 'metric_points', points);
+      this.setup.log.warnOnce(`the instrument "${name}" is dropped: its kind is not known.`);
+    });
+    const points = collection.metrics.reduce((sum, metric) => sum + metric.points.length, 0);
+    try {
+      if (this.closing) throw new Error('the exporter is shut down.');
+      await this.running.pipeline.push(collection);
+    } catch (error) {
+      ledger?.add(this.closing ? 'shutdown' : 'internal_error', 'metric_points', points);
+      throw error;
+    }
+  }
+
+  private transportTo(
+    destination: Destination,
+    output: NodeJS.WritableStream | undefined,
+    clock: Clock,
+  ): Transport {
+    if (destination.kind === 'http') return new HttpTransport(destination);
+    if (destination.kind === 'tcp') return new TcpTransport(destination);
+    const heartbeatMs = isStartedByAgent(process.env) ? this.settings.agent.heartbeatMs : undefined;
+    return new StreamTransport(output ?? process.stdout, clock, heartbeatMs);
+  }
+}
