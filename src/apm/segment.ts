@@ -47,8 +47,8 @@ export interface SegmentDetail {
   readonly name: string;
   readonly kind: string;
   readonly component: string | undefined;
-  /** SQL as `recordSql` allows. */
-  readonly statement: string | undefined;
+  /** `text` is what `recordSql` allows; `obfuscated` groups the runs of one statement. */
+  readonly sql: { readonly text: string; readonly obfuscated: string } | undefined;
   readonly databaseName: string | undefined;
   readonly userAttributes: RawAttributes;
   /** The agent attributes of its Span event. */

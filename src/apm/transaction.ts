@@ -31,6 +31,15 @@ export interface Caller {
   readonly trusted: TrustedCaller | undefined;
 }
 
+/** The New Relic Synthetics monitor that made a request. */
+export interface Synthetics {
+  readonly resourceId: string;
+  readonly jobId: string;
+  readonly monitorId: string;
+  /** `type`, `initiator` and the monitor's own attributes. */
+  readonly info: Readonly<Record<string, string>>;
+}
+
 /** What only traces and events show. It is worked out for the few transactions that are sent. */
 export interface TransactionDetail {
   readonly uri: string | undefined;
@@ -54,6 +63,7 @@ export interface Transaction {
   readonly sampled: boolean;
   readonly priority: number;
   readonly caller: Caller | undefined;
+  readonly synthetics: Synthetics | undefined;
   readonly brokerMetricName: string | undefined;
   describe(): TransactionDetail;
   describeSegment(segment: Segment): SegmentDetail;

@@ -1,0 +1,236 @@
+import { LIMITS } from '../apm/limits';
+import * as names from '../apm/names';
+import type { NamingRules } from '../apm/naming-rules';
+import { priorityOf } from '../apm/priority';
+import type { CustomEvent, LogLine, MetricSummary } from '../apm/records';
+import type { Segment } from '../apm/segment';
+import type { NoticedError, Transaction } from '../apm/transaction';
+import type { Configuration } from '../config/configuration';
+import type { Ledger } from '../support/ledger';
+import { truncateBytes } from '../support/text';
+import { AttributePolicy } from './attribute-policy';
+import { runEnvelope, type Batch, type BatchSource, type HarvestMethod } from './batch';
+import { capacitiesOf } from './capacities';
+import { errorEvent, errorTrace } from './error-payloads';
+import { logEnvelope, logEvent } from './log-payloads';
+import { MetricSetQueue } from './metric-set-queue';
+import type { PayloadContext } from './payload-context';
+import { eventEnvelope, SampleStore, type SampleFormat } from './sample-store';
+import { SlowQueryStore } from './slow-query-store';
+import { spanEvents } from './span-events';
+import { SpanStore } from './span-store';
+import { ROOM, TimesliceTable } from './timeslice-table';
+import { TraceStore } from './trace-store';
+import { transactionEvent } from './transaction-event';
+import { TransactionMetrics } from './transaction-metrics';
+
+export interface HarvestOptions {
+  readonly configuration: Configuration;
+  readonly ledger: Ledger;
+  readonly startMs: number;
+  /** Keeps every event and trace. The owner must then `take` often enough to bound memory. */
+  readonly unsampled?: boolean;
+}
+
+/** Everything that one app has recorded and not yet sent. */
+export class Harvest implements BatchSource {
+  private readonly ledger: Ledger;
+  private readonly unsampled: boolean;
+  private readonly timeslices: TimesliceTable;
+  private readonly samples: Readonly<
+    Record<
+      | 'analytic_event_data'
+      | 'error_event_data'
+      | 'custom_event_data'
+      | 'log_event_data'
+      | 'error_data',
+      SampleStore
+    >
+  >;
+  private readonly spans: SpanStore;
+  private readonly traces: TraceStore;
+  private readonly slowQueries: SlowQueryStore;
+  private readonly metricSets: MetricSetQueue;
+  private context!: PayloadContext;
+  private transactionMetrics!: TransactionMetrics;
+
+  constructor({ configuration, ledger, startMs, unsampled = false }: HarvestOptions) {
+    this.ledger = ledger;
+    this.unsampled = unsampled;
+    this.timeslices = new TimesliceTable(ledger, startMs);
+    const reportedAs = (prefix: string): Pick<SampleFormat, 'ledger' | 'delivered'> => ({
+      ledger,
+      delivered: (sent, seen) => {
+        this.countSupportability(`${prefix}Seen`, seen);
+        this.countSupportability(`${prefix}Sent`, sent);
+      },
+    });
+    this.samples = {
+      analytic_event_data: new SampleStore({
+        method: 'analytic_event_data',
+        envelope: eventEnvelope,
+        ...reportedAs('AnalyticsEvents/TotalEvents'),
+      }),
+      error_event_data: new SampleStore({
+        method: 'error_event_data',
+        envelope: eventEnvelope,
+        ...reportedAs('Events/TransactionError/'),
+      }),
+      custom_event_data: new SampleStore({
+        method: 'custom_event_data',
+        envelope: runEnvelope,
+        ...reportedAs('Events/Customer/'),
+      }),
+      log_event_data: new SampleStore({
+        method: 'log_event_data',
+        envelope: () => logEnvelope(this.context),
+        ...reportedAs('Logging/Forwarding/'),
+      }),
+      error_data: new SampleStore({ method: 'error_data', envelope: runEnvelope, ledger }),
+    };
+    this.spans = new SpanStore({
+      method: 'span_event_data',
+      ...reportedAs('SpanEvent/TotalEvents'),
+    });
+    this.traces = new TraceStore(ledger, unsampled);
+    this.slowQueries = new SlowQueryStore(ledger);
+    this.metricSets = new MetricSetQueue(ledger);
+    this.configure(configuration);
+  }
+
+  /** How many events and traces are held. */
+  get size(): number {
+    const stores = [...Object.values(this.samples), this.spans, this.traces, this.slowQueries];
+    return stores.reduce((total, store) => total + store.size, 0);
+  }
+
+  configure(configuration: Configuration, rules?: NamingRules): void {
+    this.context = {
+      ...configuration,
+      attributes: new AttributePolicy(configuration.settings, this.ledger),
+    };
+    const capacities = capacitiesOf(configuration, this.unsampled);
+    for (const [method, store] of Object.entries(this.samples))
+      store.resize(capacities[method as keyof typeof this.samples]);
+    this.spans.resize(capacities.span_event_data);
+    this.slowQueries.capacity = capacities.sql_trace_data;
+    this.timeslices.useRules(rules?.renamesMetrics ? (name) => rules.metric(name) : undefined);
+    this.transactionMetrics = new TransactionMetrics(this.timeslices, configuration);
+  }
+
+  /** Recorded data can be older than the harvest: its period then starts with the data. */
+  startNoLaterThan(timeMs: number): void {
+    this.timeslices.startNoLaterThan(timeMs);
+  }
+
+  addTransaction(transaction: Transaction): void {
+    const { context } = this;
+    this.transactionMetrics.record(transaction);
+    // A monitor's result links to its transaction, so that event outranks all others.
+    const priority = transaction.synthetics ? Number.MAX_VALUE : transaction.priority;
+    const events = this.samples.analytic_event_data;
+    if (events.offer(priority)) events.keep(priority, transactionEvent(transaction, context));
+    for (const error of transaction.errors) this.sampleError(error, transaction);
+    if (transaction.sampled || this.unsampled) this.spans.offer(transaction, this.spansAsJson);
+    this.traces.offer(transaction, context);
+    this.slowQueries.offer(transaction, context);
+  }
+
+  addCallOutsideTransaction(segment: Segment): void {
+    this.transactionMetrics.recordLoose(segment);
+  }
+
+  addErrorOutsideTransaction(error: NoticedError): void {
+    this.timeslices
+      .get(error.expected ? names.ALL_EXPECTED_ERRORS : names.ALL_ERRORS, ROOM.rollUp)
+      .increment();
+    this.sampleError(error, undefined);
+  }
+
+  addCustomEvent(event: CustomEvent): void {
+    const events = this.samples.custom_event_data;
+    if (events.offer(event.priority)) events.keep(event.priority, this.customEvent(event));
+  }
+
+  /** Sends a metric set as a custom event that is never sampled away. */
+  addMetricSet(event: CustomEvent): void {
+    if (this.samples.custom_event_data.capacity > 0) this.metricSets.add(this.customEvent(event));
+    else this.ledger.add('rejected', 'custom_event_data');
+  }
+
+  addCustomMetric(name: string, summary: MetricSummary): void {
+    this.timeslices.get(truncateBytes(names.customName(name), LIMITS.nameBytes)).merge(summary);
+  }
+
+  /** Records one value of a metric from a small fixed set, under its full name. */
+  addMeasurement(name: string, value: number): void {
+    this.timeslices.get(name, ROOM.transaction).record(value, value);
+  }
+
+  addLog(line: LogLine): void {
+    if (this.context.settings.logs.metrics) {
+      this.timeslices.get(names.LOG_LINES, ROOM.rollUp).increment();
+      this.timeslices.get(`${names.LOG_LINES}/${line.level.toUpperCase()}`).increment();
+    }
+    const logs = this.samples.log_event_data;
+    if (logs.offer(line.priority)) logs.keep(line.priority, logEvent(line, this.context));
+  }
+
+  countSupportability(name: string, count = 1): void {
+    this.timeslices.get(names.supportabilityName(name), ROOM.rollUp).increment(count);
+  }
+
+  take(method: HarvestMethod, nowMs: number, everything: boolean): Batch[] {
+    switch (method) {
+      case 'metric_data':
+        this.reportLosses();
+        this.transactionMetrics = new TransactionMetrics(this.timeslices, this.context);
+        return this.timeslices.take(nowMs);
+      case 'span_event_data':
+        return this.spans.take();
+      case 'transaction_sample_data':
+        return this.traces.take();
+      case 'sql_trace_data':
+        return this.slowQueries.take();
+      case 'custom_event_data':
+        return this.takeCustomEvents(everything);
+      default:
+        return this.samples[method].take();
+    }
+  }
+
+  private readonly spansAsJson = (transaction: Transaction): string[] =>
+    transaction.segments.map((segment) =>
+      spanEvents(segment, transaction, this.context)
+        .map((event) => JSON.stringify(event))
+        .join(','),
+    );
+
+  private sampleError(error: NoticedError, transaction: Transaction | undefined): void {
+    const { error_event_data: events, error_data: traces } = this.samples;
+    const priority = transaction?.priority ?? priorityOf(undefined, true);
+    if (events.offer(priority)) events.keep(priority, errorEvent(error, transaction, this.context));
+    if (traces.offer(0)) traces.keep(0, errorTrace(error, transaction, this.context));
+  }
+
+  private customEvent({ type, timeMs, attributes }: CustomEvent): unknown {
+    return [{ type, timestamp: Math.floor(timeMs) }, this.context.attributes.limited(attributes)];
+  }
+
+  /** Metric sets fill the room that custom events leave, and get half a period's worth at least. */
+  private takeCustomEvents(everything: boolean): Batch[] {
+    const events = this.samples.custom_event_data;
+    const room = Math.max(events.capacity - events.size, Math.ceil(events.capacity / 2));
+    const batchSize = Math.min(events.capacity || Infinity, LIMITS.eventsPerRequest);
+    return [...events.take(), ...this.metricSets.take(everything ? Infinity : room, batchSize)];
+  }
+
+  private reportLosses(): void {
+    for (const [outcome, kind, count] of this.ledger.takeUnreported()) {
+      if (outcome === 'possibly_repeated')
+        this.countSupportability(`OTelBridge/PossiblyRepeated/${kind}`, count);
+      else if (outcome !== 'delivered')
+        this.countSupportability(`OTelBridge/Dropped/${kind}/${outcome}`, count);
+    }
+  }
+}

@@ -1,0 +1,37 @@
+import type { Attributes } from '../apm/attributes';
+import { LIMITS } from '../apm/limits';
+import type { LogLine } from '../apm/records';
+import { truncateBytes } from '../support/text';
+import type { PayloadContext } from './payload-context';
+
+export function logEnvelope({
+  settings,
+  server,
+}: PayloadContext): readonly [head: string, tail: string] {
+  const labels = settings.logs.labels ? settings.labels : [];
+  const attributes = {
+    ...Object.fromEntries(labels.map(({ type, value }) => [`tags.${type}`, value])),
+    'entity.guid': server.entityGuid,
+    'entity.name': settings.appName[0],
+    'entity.type': 'SERVICE',
+    hostname: settings.hostname,
+  };
+  return [`[{"common":${JSON.stringify({ attributes })},"logs":`, '}]'];
+}
+
+/** The fixed keys win a clash with the line's own attributes. */
+export function logEvent(line: LogLine, context: PayloadContext): Attributes {
+  const { message, attributes } = line.describe();
+  const event = context.attributes.limited(
+    attributes,
+    undefined,
+    LIMITS.logAttributes,
+    LIMITS.logAttributeValueBytes,
+  );
+  event.timestamp = Math.floor(line.timeMs);
+  event.level = line.level;
+  event.message = truncateBytes(message, LIMITS.logMessageBytes);
+  if (line.traceId) event['trace.id'] = line.traceId;
+  if (line.spanId) event['span.id'] = line.spanId;
+  return event;
+}

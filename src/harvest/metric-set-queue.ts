@@ -1,0 +1,37 @@
+import { LIMITS } from '../apm/limits';
+import type { Ledger } from '../support/ledger';
+import { batchesOf, runEnvelope, type Batch } from './batch';
+
+const METHOD = 'custom_event_data';
+
+/** Metric sets on their way as custom events. They wait their turn, since a sample would not add up. */
+export class MetricSetQueue {
+  private waiting: string[] = [];
+
+  constructor(private readonly ledger: Ledger) {}
+
+  add(event: unknown): void {
+    if (this.waiting.length < LIMITS.metricSetBacklog) this.waiting.push(JSON.stringify(event));
+    else this.ledger.add('over_limit', METHOD);
+  }
+
+  /** The oldest `count`, in batches of at most `batchSize`. */
+  take(count: number, batchSize: number): Batch[] {
+    const taken = this.waiting.splice(0, count);
+    const format = {
+      method: METHOD,
+      ledger: this.ledger,
+      envelope: runEnvelope,
+      json: (event: string) => event,
+      putBack: (events: readonly string[]) => this.putBack(events),
+    } as const;
+    const batches: Batch[] = [];
+    while (taken.length > 0) batches.push(...batchesOf(format, taken.splice(0, batchSize)));
+    return batches;
+  }
+
+  private putBack(events: readonly string[]): void {
+    this.waiting = events.concat(this.waiting);
+    this.ledger.add('over_limit', METHOD, this.waiting.splice(LIMITS.metricSetBacklog).length);
+  }
+}

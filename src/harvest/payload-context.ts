@@ -1,0 +1,10 @@
+import type { Attributes } from '../apm/attributes';
+import type { Configuration } from '../config/configuration';
+import type { AttributePolicy } from './attribute-policy';
+
+/** What every builder of events and traces needs. */
+export interface PayloadContext extends Configuration {
+  readonly attributes: AttributePolicy;
+}
+
+export type WireEvent = readonly [intrinsics: Attributes, user: Attributes, agent: Attributes];

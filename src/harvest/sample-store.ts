@@ -1,0 +1,88 @@
+import { LIMITS } from '../apm/limits';
+import type { Tally } from '../support/ledger';
+import { batchesOf, type Batch, type BatchFormat } from './batch';
+import { Reservoir, type Ranked } from './reservoir';
+
+export interface SampleFormat extends Pick<BatchFormat<never>, 'method' | 'ledger' | 'delivered'> {
+  envelope(
+    runIdJson: string,
+    seen: number,
+    capacity: number,
+  ): readonly [head: string, tail: string];
+}
+
+/** The envelope `[RUN, META, [items]]`. An unlimited store reports room for just what it saw. */
+export function eventEnvelope(
+  runIdJson: string,
+  seen: number,
+  capacity: number,
+): readonly [string, string] {
+  const meta = { reservoir_size: Number.isFinite(capacity) ? capacity : seen, events_seen: seen };
+  return [`[${runIdJson},${JSON.stringify(meta)},`, ']'];
+}
+
+/**
+ * The items of one method that have the highest priority. They are held as JSON, which is compact
+ * and lets go of the app's objects.
+ */
+export class SampleStore {
+  private readonly reservoir: Reservoir<string>;
+  private readonly sampledOut: Tally;
+  private seen = 0;
+
+  constructor(private readonly format: SampleFormat) {
+    this.sampledOut = format.ledger.tally('sampled_out', format.method);
+    this.reservoir = new Reservoir(() => (this.sampledOut.count += 1));
+  }
+
+  get size(): number {
+    return this.reservoir.size;
+  }
+
+  get capacity(): number {
+    return this.reservoir.capacity;
+  }
+
+  resize(capacity: number): void {
+    this.reservoir.resize(capacity);
+  }
+
+  /** Whether an item wins a place. If so, build it and `keep` it. */
+  offer(priority: number): boolean {
+    if (this.capacity === 0) return false;
+    this.seen += 1;
+    return this.compete(priority);
+  }
+
+  keep(priority: number, item: unknown): void {
+    this.reservoir.add(JSON.stringify(item), priority);
+  }
+
+  take(): Batch[] {
+    const { format, capacity, seen } = this;
+    this.seen = 0;
+    const batches = batchesOf<Ranked<string>>(
+      {
+        ...format,
+        envelope: (run, seenInBatch) => format.envelope(run, seenInBatch, capacity),
+        json: (entry) => entry.item,
+        putBack: (entries, seenInBatch) => {
+          this.seen += seenInBatch;
+          for (const { item, priority } of entries)
+            if (this.compete(priority)) this.reservoir.add(item, priority);
+        },
+      },
+      this.reservoir.drain(),
+      seen,
+    );
+    return batches.flatMap(
+      (batch) => (batch.size >= LIMITS.eventsPerRequest && batch.split()) || batch,
+    );
+  }
+
+  private compete(priority: number): boolean {
+    if (this.reservoir.makeRoom(priority)) return true;
+    this.sampledOut.count += 1;
+    return false;
+  }
+}
