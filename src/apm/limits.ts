@@ -28,11 +28,14 @@ export const LIMITS = {
   /** Metric sets that wait for room among the custom events. */
   metricSetBacklog: 50_000,
 
-  /** Spans held for transactions that are not complete. */
-  heldSpans: 150_000,
-  /** Of those, how many keep their attributes and events. */
-  detailedSpans: 20_000,
-  openTransactions: 25_000,
+  /** Memory for the spans of incomplete transactions: this, or a share of a smaller heap. */
+  heldBytes: 128 * 1024 * 1024,
+  heldShareOfHeap: 0.3,
+  /** When that memory runs short, a transaction's later spans keep only their names and times. */
+  alwaysDetailedSpans: 1000,
+  /** How long an exported span waits for its parent. */
+  parentWaitMs: 6 * 60 * 60 * 1000,
+  rememberedSpanIds: 20_000,
   /** Spans of finished transactions that wait for the first connect reply's rules. */
   spansAwaitingConnect: 5000,
   cachedNames: 10_000,

@@ -49,7 +49,10 @@ export class TraceStore {
           ? APDEX_F_FACTOR * apdexTSecondsOf(context, name)
           : thresholdSeconds;
       if (root.durationMs / 1000 < threshold) return;
-      if (!this.addsVariety(name, root.durationMs)) return this.ledger.add('sampled_out', METHOD);
+      if (!this.addsVariety(name, root.durationMs)) {
+        this.ledger.add('sampled_out', METHOD);
+        return;
+      }
     }
     this.compete(synthetics !== undefined, root.durationMs, () =>
       transactionTrace(transaction, context),

@@ -1,0 +1,90 @@
+import { LIMITS } from '../../apm/limits';
+import { middlewareName, truncatedName } from '../../apm/names';
+import type { Settings } from '../../config/settings';
+import { TupleCache } from '../../support/tuple-cache';
+import type { Facts } from '../facts';
+import { fitName, safeName, safeText } from '../safe-text';
+import type { SpanData } from '../telemetry';
+import { basic, type Classification, type SegmentRule } from './classification';
+import { DatastoreClassifier, isConnection } from './datastore';
+import { ExternalClassifier } from './external';
+import { frameworkOf, type Framework } from './libraries';
+import { clientAction, isReceive, MessageClassifier } from './messaging';
+
+/** Says what kind of segment a span is by itself. Its neighbours can still change that. */
+export class Classifier {
+  private readonly datastores: DatastoreClassifier;
+  private readonly externals = new ExternalClassifier();
+  private readonly messages = new MessageClassifier();
+  private readonly basics = new TupleCache<Classification>(LIMITS.cachedNames);
+
+  constructor(settings: Settings) {
+    this.datastores = new DatastoreClassifier(settings);
+  }
+
+  classify(span: SpanData, facts: Facts): Classification {
+    const { kind, name } = span;
+    if (facts.dbSystem !== undefined && kind !== 'server') {
+      return isConnection(name, facts)
+        ? this.named('connection', name)
+        : this.datastores.classify(facts.dbSystem, name, facts);
+    }
+    if (kind === 'producer') return this.messages.classify(facts, 'Produce');
+    if (kind === 'consumer' && isReceive(facts)) return this.messages.classify(facts, 'Consume');
+    if (kind === 'client') {
+      const action = facts.messagingSystem === undefined ? undefined : clientAction(facts);
+      if (action) return this.messages.classify(facts, action);
+      if ((facts.httpMethod ?? facts.url ?? facts.rpcSystem) !== undefined)
+        return this.externals.classify(facts);
+    }
+    if (facts.layerType !== undefined) {
+      const framework = frameworkOf(span);
+      if (framework) return this.layer(framework, facts.layerType, facts);
+    }
+    return this.named('plain', withoutOperands(span, facts));
+  }
+
+  /** Makes a call a basic segment, because another span already counts it. */
+  demote(rule: 'overDriver' | 'insideCall', span: SpanData, facts: Facts): Classification {
+    return this.named(rule, withoutOperands(span, facts));
+  }
+
+  truncate({ activity }: Classification): Classification {
+    const slot = this.basics.slot('truncated', activity.metricName);
+    return (slot.value ??= {
+      rule: 'truncated',
+      activity: { type: 'basic', metricName: fitName(truncatedName(activity.metricName)) },
+    });
+  }
+
+  private named(rule: SegmentRule, name: string): Classification {
+    return (this.basics.slot(rule, name).value ??= basic(rule, safeName(name)));
+  }
+
+  private layer(
+    { name: framework }: Framework,
+    type: string,
+    { layerName, route }: Facts,
+  ): Classification {
+    // Middleware reports whichever route has matched so far, which is not its own.
+    const ownRoute = type === 'middleware' ? undefined : route;
+    const slot = this.basics.slot(framework, type, layerName, ownRoute);
+    if (slot.value) return slot.value;
+    const handler = layerName === undefined || layerName.startsWith('/') ? type : layerName;
+    const metricName = fitName(safeText(middlewareName(framework, handler, ownRoute)));
+    return (slot.value = { rule: 'frameworkLayer', activity: { type: 'basic', metricName } });
+  }
+}
+
+/**
+ * A span's name without what may follow its verb: keys and literals for a datastore, the raw path
+ * for HTTP.
+ */
+export function withoutOperands({ name }: SpanData, facts: Facts): string {
+  const hasOperands =
+    (facts.dbSystem ?? facts.dbText) !== undefined ||
+    (facts.route === undefined && (facts.httpMethod ?? facts.url) !== undefined);
+  if (!hasOperands) return name;
+  const [verb = ''] = name.trimStart().split(/[\s(]/, 1);
+  return verb.includes('/') ? (facts.httpMethod ?? 'HTTP') : verb;
+}

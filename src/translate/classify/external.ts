@@ -1,0 +1,45 @@
+import { LIMITS } from '../../apm/limits';
+import { externalName } from '../../apm/names';
+import { TupleCache } from '../../support/tuple-cache';
+import type { Facts } from '../facts';
+import { fitName } from '../safe-text';
+import { cleanUrl } from '../url';
+import type { Classification } from './classification';
+import { httpPeerOf } from './peer';
+
+export const UNKNOWN_HOST = 'unknown';
+
+export const externalLibrary = ({ rpcSystem }: Facts): string =>
+  rpcSystem === 'grpc' ? 'gRPC' : 'http';
+
+/** The host, with its port unless that is the scheme's own. */
+function authority(
+  host: string | undefined,
+  port: number | undefined,
+  scheme: string | undefined,
+): string {
+  if (host === undefined) return UNKNOWN_HOST;
+  const name = fitName(cleanUrl(host));
+  const isDefault = (port === 80 && scheme !== 'https') || (port === 443 && scheme !== 'http');
+  if (port === undefined || isDefault) return name;
+  return name.includes(':') && !name.startsWith('[') ? `[${name}]:${port}` : `${name}:${port}`;
+}
+
+export class ExternalClassifier {
+  private readonly cache = new TupleCache<Classification>(LIMITS.cachedNames);
+
+  classify(facts: Facts): Classification {
+    const { host, port, scheme } = httpPeerOf(facts);
+    const slot = this.cache.slot(facts.rpcSystem, scheme, host, port);
+    if (slot.value) return slot.value;
+    const name = authority(host, port, scheme);
+    return (slot.value = {
+      rule: facts.rpcSystem === undefined ? 'httpCall' : 'rpcCall',
+      activity: {
+        type: 'external',
+        metricName: fitName(externalName(name, externalLibrary(facts))),
+        host: name,
+      },
+    });
+  }
+}

@@ -1,0 +1,49 @@
+import type { SpanData } from '../telemetry';
+
+export interface Framework {
+  /** As it stands in the names of middleware segments. */
+  readonly name: string;
+  /** As it stands in transaction names. */
+  readonly path: string;
+  /** When frameworks are stacked, the lowest rank names the transaction. */
+  readonly rank: number;
+}
+
+const CONTRIB = '@opentelemetry/instrumentation-';
+
+const FRAMEWORKS: readonly (readonly [name: string, path: string, ...scopes: string[]])[] = [
+  ['Nextjs', 'WebFrameworkUri/Nextjs', 'next.js'],
+  ['Fastify', 'WebFrameworkUri/Fastify', '@fastify/otel', `${CONTRIB}fastify`],
+  ['Koa', 'WebFrameworkUri/Koa', `${CONTRIB}koa`],
+  ['Hapi', 'Hapi', `${CONTRIB}hapi`],
+  ['Restify', 'Restify', `${CONTRIB}restify`],
+  ['Expressjs', 'Expressjs', `${CONTRIB}express`, `${CONTRIB}router`],
+  ['Connect', 'Connect', `${CONTRIB}connect`],
+];
+
+const FRAMEWORK_BY_SCOPE = new Map(
+  FRAMEWORKS.flatMap(([name, path, ...scopes], rank) =>
+    scopes.map((scope): [string, Framework] => [scope, { name, path, rank }]),
+  ),
+);
+
+export function frameworkOf({ scope }: SpanData): Framework | undefined {
+  return FRAMEWORK_BY_SCOPE.get(scope.name);
+}
+
+/** Files, sockets, name look-ups and an ORM's inner steps. They serve some other span's work. */
+export function isPlumbing({ name }: SpanData): boolean {
+  return /^(?:fs \w+(?:\.native)?$|dns\.\w+$|(?:tcp|tls|ipc)\.connect$|generic-pool\.|prisma:)/.test(
+    name,
+  );
+}
+
+/** Whether a library made the span, as opposed to the app, whose own spans are its jobs. */
+export function isFromLibrary(span: SpanData): boolean {
+  return (
+    span.scope.name.startsWith(CONTRIB) ||
+    frameworkOf(span) !== undefined ||
+    isPlumbing(span) ||
+    span.name.startsWith('graphql.')
+  );
+}

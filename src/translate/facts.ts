@@ -1,0 +1,211 @@
+import type { OtelAttributes } from './telemetry';
+
+/**
+ * Each fact and the attributes that can carry it. Real spans mix the generations of the semantic
+ * conventions, so every fact is read on its own. The first key beats the others.
+ */
+const TEXT_KEYS = {
+  httpMethod: ['http.request.method', 'http.method'],
+  httpStatusText: ['http.status_text'],
+  route: ['http.route'],
+  target: ['url.path', 'http.target'],
+  query: ['url.query'],
+  url: ['url.full', 'http.url'],
+  scheme: ['url.scheme', 'http.scheme'],
+  userAgent: ['user_agent.original', 'http.user_agent', ...header('request', 'user-agent')],
+  hostHeader: ['http.host', ...header('request', 'host')],
+  accept: header('request', 'accept'),
+  referer: header('request', 'referer'),
+  requestType: header('request', 'content-type'),
+  responseType: header('response', 'content-type'),
+  requestStart: header('request', 'x-request-start'),
+  queueStart: header('request', 'x-queue-start'),
+  serverAddress: ['server.address'],
+  peerName: ['net.peer.name'],
+  peerAddress: ['network.peer.address', 'net.peer.ip'],
+  errorType: ['error.type'],
+  endUser: ['enduser.id'],
+
+  dbSystem: ['db.system.name', 'db.system'],
+  dbName: ['db.namespace', 'db.name', 'db.redis.database_index'],
+  dbCollection: [
+    'db.collection.name',
+    'db.sql.table',
+    'db.mongodb.collection',
+    'db.cassandra.table',
+    'db.cosmosdb.container',
+    'db.stored_procedure.name',
+    'aws.dynamodb.table_names',
+  ],
+  dbOperation: ['db.operation.name', 'db.operation'],
+  dbText: ['db.query.text', 'db.statement'],
+  dbSummary: ['db.query.summary'],
+
+  messagingSystem: ['messaging.system'],
+  destinationTemplate: ['messaging.destination.template'],
+  destination: ['messaging.destination.name', 'messaging.destination'],
+  destinationKind: ['messaging.destination_kind', 'messaging.destination.kind'],
+  messagingOperation: ['messaging.operation.type', 'messaging.operation'],
+  messagingOperationName: ['messaging.operation.name'],
+  routingKey: [
+    'messaging.rabbitmq.destination.routing_key',
+    'messaging.rabbitmq.routing_key',
+    'messaging.kafka.message.key',
+  ],
+  correlationId: ['messaging.message.conversation_id', 'messaging.conversation_id'],
+  queueUrl: ['aws.sqs.queue.url', 'messaging.url'],
+
+  rpcSystem: ['rpc.system.name', 'rpc.system'],
+  rpcService: ['rpc.service'],
+  rpcMethod: ['rpc.method'],
+  rpcStatus: ['rpc.response.status_code', 'rpc.grpc.status_code'],
+
+  graphqlType: ['graphql.operation.type'],
+  graphqlName: ['graphql.operation.name'],
+
+  faasName: ['faas.name'],
+  faasTrigger: ['faas.trigger'],
+  faasInvocation: ['faas.invocation_id', 'faas.execution'],
+  invokedFunction: ['faas.invoked_name'],
+  cloudRegion: ['cloud.region', 'aws.region', 'faas.invoked_region'],
+
+  layerType: [
+    'express.type',
+    'router.type',
+    'koa.type',
+    'hapi.type',
+    'restify.type',
+    'connect.type',
+    'fastify.type',
+  ],
+  layerName: [
+    'express.name',
+    'router.name',
+    'koa.name',
+    'restify.name',
+    'connect.name',
+    'hook.callback.name',
+    'fastify.name',
+  ],
+
+  givenName: ['newrelic.transaction.name'],
+} as const;
+
+const NUMBER_KEYS = {
+  httpStatus: ['http.response.status_code', 'http.status_code'],
+  requestLength: [
+    ...header('request', 'content-length'),
+    'http.request_content_length',
+    'http.request_content_length_uncompressed',
+  ],
+  responseLength: [
+    ...header('response', 'content-length'),
+    'http.response_content_length',
+    'http.response_content_length_uncompressed',
+  ],
+  serverPort: ['server.port'],
+  peerPort: ['network.peer.port', 'net.peer.port'],
+  ownPort: ['net.host.port'],
+} as const;
+
+const FLAG_KEYS = {
+  temporary: [
+    'messaging.destination.temporary',
+    'messaging.destination.anonymous',
+    'messaging.temp_destination',
+  ],
+  ignored: ['newrelic.transaction.ignore'],
+} as const;
+
+/** An attribute with this prefix, on any span, goes to the transaction without it. */
+export const TRANSACTION_ATTRIBUTE_PREFIX = 'newrelic.transaction.attribute.';
+export const [TRANSACTION_NAME_KEY] = TEXT_KEYS.givenName;
+export const [TRANSACTION_IGNORE_KEY] = FLAG_KEYS.ignored;
+
+type Fields<Keys, Value> = { -readonly [Name in keyof Keys]: Value | undefined };
+
+type MutableFacts = Fields<typeof TEXT_KEYS, string> &
+  Fields<typeof NUMBER_KEYS, number> &
+  Fields<typeof FLAG_KEYS, boolean> & {
+    hasTransactionAttributes: boolean;
+    /** The length of all string values, for the estimate of memory held. */
+    textLength: number;
+  };
+
+/** What the translation knows about a span, from one pass over its attributes. */
+export type Facts = Readonly<MutableFacts>;
+
+export type FactName = keyof (typeof TEXT_KEYS & typeof NUMBER_KEYS & typeof FLAG_KEYS);
+
+interface Reader {
+  readonly fact: FactName;
+  readonly isPreferred: boolean;
+  readonly convert: (value: unknown) => string | number | boolean | undefined;
+}
+
+/** Older instrumentation wrote a captured header's dashes as underscores. */
+function header(side: 'request' | 'response', name: string): string[] {
+  return [...new Set([name, name.replaceAll('-', '_')])].map((key) => `http.${side}.header.${key}`);
+}
+
+/** Captured headers and table lists are arrays, of which the first member counts. */
+function asText(value: unknown): string | undefined {
+  const single: unknown = Array.isArray(value) ? value[0] : value;
+  if (typeof single === 'string') return single === '' ? undefined : single;
+  return typeof single === 'number' || typeof single === 'bigint' ? String(single) : undefined;
+}
+
+function asNumber(value: unknown): number | undefined {
+  const number = typeof value === 'number' ? value : Number(asText(value));
+  return Number.isSafeInteger(number) ? number : undefined;
+}
+
+function asFlag(value: unknown): boolean | undefined {
+  return value === true || value === 'true' ? true : undefined;
+}
+
+function readersOf(
+  table: Partial<Record<FactName, readonly string[]>>,
+  convert: Reader['convert'],
+): [string, Reader][] {
+  return Object.entries(table).flatMap(([fact, keys]) =>
+    keys.map((key, index): [string, Reader] => [
+      key,
+      { fact: fact as FactName, isPreferred: index === 0, convert },
+    ]),
+  );
+}
+
+const READERS = new Map([
+  ...readersOf(TEXT_KEYS, asText),
+  ...readersOf(NUMBER_KEYS, asNumber),
+  ...readersOf(FLAG_KEYS, asFlag),
+]);
+
+/** Every record is a copy of this one, so all have one shape and reading them stays fast. */
+export const NO_FACTS = Object.fromEntries([
+  ...[...READERS.values()].map(({ fact }) => [fact, undefined]),
+  ['hasTransactionAttributes', false],
+  ['textLength', 0],
+]) as Facts;
+
+export function readFacts(attributes: OtelAttributes): Facts {
+  const facts: MutableFacts = { ...NO_FACTS };
+  const fields: Record<FactName, unknown> = facts;
+  for (const key in attributes) {
+    const value = attributes[key];
+    if (typeof value === 'string') facts.textLength += value.length;
+    const reader = READERS.get(key);
+    if (!reader) {
+      if (key.startsWith(TRANSACTION_ATTRIBUTE_PREFIX)) facts.hasTransactionAttributes = true;
+    } else if (reader.isPreferred || fields[reader.fact] === undefined) {
+      fields[reader.fact] = reader.convert(value) ?? fields[reader.fact];
+    }
+  }
+  return facts;
+}
+
+/** The fact that an attribute carries. Such an attribute is consumed, and not passed on as it is. */
+export function factOf(key: string): FactName | undefined {
+  return READERS.get(key)?.fact;
+}

@@ -1,0 +1,30 @@
+import type { Ledger } from '../../support/ledger';
+import type { Classifier } from '../classify/classifier';
+import type { SpanNode } from './span-node';
+
+/** What the two ways of grouping spans have in common, so that they give the same transactions. */
+
+/** A local root and its descendants, every parent before its children. */
+export type SpanTree = [root: SpanNode, ...descendants: SpanNode[]];
+
+export interface GroupingContext {
+  readonly classifier: Classifier;
+  readonly ledger: Ledger;
+  readonly budgetBytes: number;
+  readonly lateChildWaitMs: number;
+  onTree(tree: SpanTree): void;
+  /** Spans that can be no part of a transaction, though their calls still count. Parents first. */
+  onLoose(nodes: readonly SpanNode[]): void;
+}
+
+/**
+ * Start times are whole milliseconds and end times are not, so a span that starts this soon after
+ * its transaction's last end may well have started before it.
+ */
+export const CLOCK_SLACK_MS = 2;
+
+/** Closes a child that has outlived the wait, at the root's end. */
+export function truncate(node: SpanNode, root: SpanNode, classifier: Classifier): void {
+  node.classifyAs(classifier.truncate(node));
+  node.durationMs = Math.max(0, root.endMs - node.startMs);
+}

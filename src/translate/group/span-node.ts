@@ -1,0 +1,109 @@
+import { LIMITS } from '../../apm/limits';
+import type { Activity, Segment } from '../../apm/segment';
+import { basic, type Classification, type SegmentRule } from '../classify/classification';
+import { withoutOperands, type Classifier } from '../classify/classifier';
+import { NO_FACTS, readFacts, type Facts } from '../facts';
+import type { SpanData } from '../telemetry';
+
+/** Estimates of the heap that a held span takes, with and without its attributes. */
+export const DETAILED_SPAN_BYTES = 1600;
+export const BARE_SPAN_BYTES = 450;
+const EVENT_BYTES = 1000;
+
+/** A call this slow may become a slow query, so it always keeps its text. */
+const NOTABLE_DURATION_MS = 100;
+
+const NOTHING = Object.freeze([]);
+
+/** Stands in until a span ends. */
+const UNFINISHED: SpanData = {
+  traceId: '',
+  spanId: '',
+  parentSpanId: undefined,
+  parentIsRemote: undefined,
+  kind: 'internal',
+  startMs: 0,
+  name: 'unknown',
+  durationMs: 0,
+  sampled: false,
+  traceState: undefined,
+  attributes: {},
+  status: 'unset',
+  statusMessage: undefined,
+  events: NOTHING,
+  links: NOTHING,
+  scope: { name: '' },
+  resource: { attributes: {} },
+};
+const UNCLASSIFIED = basic('plain', UNFINISHED.name);
+
+/** Whether a transaction that already has `spanCount` spans can afford one more in full. */
+export function affordsDetail(spanCount: number, heldBytes: number, budgetBytes: number): boolean {
+  return spanCount < LIMITS.alwaysDetailedSpans || heldBytes < budgetBytes / 4;
+}
+
+/** A span on its way to being a segment. */
+export class SpanNode implements Segment {
+  parent: SpanNode | undefined = undefined;
+  span = UNFINISHED;
+  facts: Facts = NO_FACTS;
+  rule: SegmentRule = UNCLASSIFIED.rule;
+  activity: Activity = UNCLASSIFIED.activity;
+  durationMs = 0;
+  exclusiveMs = 0;
+  heldBytes = 0;
+  /** Its place among its transaction's segments, once that is complete. */
+  index = 0;
+  /** The HTTP span that told an SDK call where it went. */
+  transport: SpanNode | undefined = undefined;
+
+  constructor(
+    readonly id: string,
+    readonly startMs: number,
+  ) {}
+
+  get endMs(): number {
+    return this.startMs + this.durationMs;
+  }
+
+  /** Takes in the ended span. Without `detailed`, a routine span keeps only its name and times. */
+  finish(span: SpanData, classifier: Classifier, detailed: boolean): void {
+    const facts = readFacts(span.attributes);
+    this.durationMs = span.durationMs;
+    this.classifyAs(classifier.classify(span, facts));
+    if (detailed || this.isNotable(span, facts)) {
+      this.span = span;
+      this.facts = facts;
+      this.heldBytes =
+        DETAILED_SPAN_BYTES +
+        facts.textLength +
+        (span.events.length + span.links.length) * EVENT_BYTES;
+    } else {
+      this.span = {
+        ...span,
+        name: withoutOperands(span, facts),
+        attributes: UNFINISHED.attributes,
+        events: NOTHING,
+        links: NOTHING,
+      };
+      this.heldBytes = BARE_SPAN_BYTES;
+    }
+  }
+
+  classifyAs({ rule, activity }: Classification): void {
+    this.rule = rule;
+    this.activity = activity;
+  }
+
+  private isNotable(span: SpanData, facts: Facts): boolean {
+    return (
+      span.status === 'error' ||
+      span.kind === 'server' ||
+      span.kind === 'consumer' ||
+      facts.hasTransactionAttributes ||
+      (facts.givenName ?? facts.ignored) !== undefined ||
+      span.events.some((event) => event.name === 'exception') ||
+      (this.activity.type === 'datastore' && span.durationMs >= NOTABLE_DURATION_MS)
+    );
+  }
+}

@@ -1,0 +1,61 @@
+import { LIMITS } from '../apm/limits';
+import { priorityOf } from '../apm/priority';
+import type { CustomEvent, LogLine } from '../apm/records';
+import type { Settings } from '../config/settings';
+import { toScalar } from '../support/scalar';
+import { truncateBytes } from '../support/text';
+import { unmappedAttributes } from './free-attributes';
+import type { LogData } from './telemetry';
+
+/** A log record with this attribute is a custom event of that type. */
+export const EVENT_TYPE_KEY = 'newrelic.event.type';
+
+/** Each name covers four severity numbers, from 1 up. */
+const LEVELS = ['TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL'];
+
+/** The conventions' names for what New Relic's log pages call otherwise. */
+const ERROR_KEYS = [
+  ['exception.type', 'error.class'],
+  ['exception.message', 'error.message'],
+  ['exception.stacktrace', 'error.stack'],
+] as const;
+
+function levelOf({ severityText, severityNumber = 0 }: LogData): string {
+  if (severityText && /^\w{1,32}$/.test(severityText)) return severityText;
+  return LEVELS[Math.floor((severityNumber - 1) / 4)] ?? 'UNKNOWN';
+}
+
+export function logLineOf(log: LogData, settings: Settings): LogLine {
+  return {
+    timeMs: log.timeMs,
+    level: levelOf(log),
+    priority: priorityOf(log.traceId, log.sampled),
+    traceId: log.traceId,
+    spanId: log.spanId,
+    describe() {
+      const attributes = unmappedAttributes(log.attributes);
+      const { stripMessages } = settings.errorCollector;
+      for (const [given, renamed] of ERROR_KEYS) {
+        if (attributes[given] === undefined) continue;
+        if (!stripMessages || given === 'exception.type') attributes[renamed] = attributes[given];
+        attributes[given] = undefined;
+      }
+      return {
+        message: truncateBytes(String(toScalar(log.body) ?? ''), LIMITS.logMessageBytes),
+        attributes,
+      };
+    },
+  };
+}
+
+export function customEventOf(type: string, log: LogData): CustomEvent {
+  return {
+    type,
+    timeMs: log.timeMs,
+    priority: priorityOf(log.traceId, log.sampled),
+    attributes: {
+      message: log.body === '' ? undefined : log.body,
+      ...unmappedAttributes(log.attributes),
+    },
+  };
+}

@@ -1,0 +1,160 @@
+import { LIMITS } from '../../apm/limits';
+import type { NoticedError } from '../../apm/transaction';
+import type { Settings, StatusRange } from '../../config/settings';
+import type { Ledger } from '../../support/ledger';
+import { isPlumbing } from '../classify/libraries';
+import {
+  bareException,
+  isExpected,
+  isIgnored,
+  noticedError,
+  readException,
+  type Exception,
+} from '../exceptions';
+import type { SpanTree } from '../group/grouping';
+import type { SpanNode } from '../group/span-node';
+import { grpcStatus } from './request';
+
+/** How the root ended, by its status code if it has one, else by its span status. */
+type Outcome =
+  | { readonly type: 'succeeded' | 'ignored' }
+  | { readonly type: 'failed'; readonly expected: boolean; readonly fallback: Exception };
+
+/** One exception, however many spans recorded it. */
+interface Sighting {
+  exception: Exception;
+  /** The deepest span that recorded it. */
+  node: SpanNode;
+  depth: number;
+  timeMs: number;
+  onRoot: boolean;
+  /** Recorded by the app's or a framework's code, as opposed to a call that the app may have handled. */
+  inAppCode: boolean;
+  /** Such a span also has the status ERROR. */
+  failedAppCode: boolean;
+}
+
+const SUCCEEDED: Outcome = { type: 'succeeded' };
+const IGNORED: Outcome = { type: 'ignored' };
+const NO_ERRORS: readonly NoticedError[] = Object.freeze([]);
+const FIRST_HTTP_ERROR = 400;
+
+const includes = (ranges: readonly StatusRange[], code: number): boolean =>
+  ranges.some(([first, last]) => code >= first && code <= last);
+
+function outcomeOf({ span, facts }: SpanNode, { errorCollector }: Settings): Outcome {
+  const { httpStatus = 0 } = facts;
+  if (httpStatus >= FIRST_HTTP_ERROR) {
+    if (includes(errorCollector.ignoreStatusCodes, httpStatus)) return IGNORED;
+    const expected = includes(errorCollector.expectedStatusCodes, httpStatus);
+    return {
+      type: 'failed',
+      expected,
+      fallback: bareException('Error', `HttpError ${httpStatus}`),
+    };
+  }
+  const grpcCode = grpcStatus(facts) ?? 0;
+  if (grpcCode > 0) {
+    if (includes(errorCollector.ignoreGrpcStatusCodes, grpcCode)) return IGNORED;
+    return {
+      type: 'failed',
+      expected: false,
+      fallback: bareException('Error', `gRPC status code ${grpcCode}`),
+    };
+  }
+  if (span.status !== 'error') return SUCCEEDED;
+  return {
+    type: 'failed',
+    expected: false,
+    fallback: bareException(facts.errorType ?? 'Error', span.statusMessage ?? ''),
+  };
+}
+
+function isAppCode({ rule, span }: SpanNode): boolean {
+  return (
+    rule === 'root' ||
+    ((rule === 'plain' || rule === 'frameworkLayer') && span.kind !== 'client' && !isPlumbing(span))
+  );
+}
+
+/** Spans lose an error's identity, so class, message and stack stand for it. */
+function sightingsIn(tree: SpanTree): Sighting[] {
+  const sightings = new Map<string, Sighting>();
+  const depths: number[] = [];
+  for (const node of tree) {
+    const depth = node.parent ? (depths[node.parent.index] ?? 0) + 1 : 0;
+    depths.push(depth);
+    for (const { name, attributes, timeMs } of node.span.events) {
+      if (name !== 'exception') continue;
+      const exception = readException(attributes);
+      const key = `${exception.message}\n${exception.stack ?? exception.className}`;
+      const sighting = sightings.get(key) ?? {
+        exception,
+        node,
+        depth,
+        timeMs,
+        onRoot: false,
+        inAppCode: false,
+        failedAppCode: false,
+      };
+      if (depth > sighting.depth) Object.assign(sighting, { node, depth, timeMs });
+      if (exception.isNoticed) sighting.exception = exception;
+      sighting.onRoot ||= depth === 0;
+      sighting.inAppCode ||= isAppCode(node);
+      sighting.failedAppCode ||= isAppCode(node) && node.span.status === 'error';
+      sightings.set(key, sighting);
+    }
+  }
+  return [...sightings.values()];
+}
+
+/** The likeliest cause of a failure comes first. */
+function bySpecificity(a: Sighting, b: Sighting): number {
+  const prefer = (trait: 'onRoot' | 'failedAppCode' | 'inAppCode'): number =>
+    Number(b[trait]) - Number(a[trait]);
+  return (
+    prefer('onRoot') ||
+    prefer('failedAppCode') ||
+    prefer('inAppCode') ||
+    b.depth - a.depth ||
+    b.timeMs - a.timeMs
+  );
+}
+
+/**
+ * A transaction's errors: those that the app noticed, and then either the one cause of its failure
+ * or, if it succeeded, the exceptions that failed a piece of app code on the way.
+ */
+export function errorsOf(
+  tree: SpanTree,
+  settings: Settings,
+  ledger: Ledger,
+): readonly NoticedError[] {
+  if (!settings.errorCollector.enabled) return NO_ERRORS;
+  const [root] = tree;
+  const outcome = outcomeOf(root, settings);
+  if (outcome.type !== 'failed' && tree.every((node) => node.span.events.length === 0))
+    return NO_ERRORS;
+
+  const sightings = sightingsIn(tree).sort(bySpecificity);
+  const cause =
+    outcome.type === 'failed'
+      ? (sightings[0] ?? { exception: outcome.fallback, node: root, timeMs: root.endMs })
+      : undefined;
+  const others = sightings.filter(
+    (sighting) =>
+      sighting !== cause &&
+      (sighting.exception.isNoticed || (outcome.type === 'succeeded' && sighting.failedAppCode)),
+  );
+  const reported = (cause ? [cause, ...others] : others).filter(
+    ({ exception }) => !isIgnored(exception, settings),
+  );
+  if (reported.length > LIMITS.errorsPerTransaction)
+    ledger.add('over_limit', 'errors', reported.length - LIMITS.errorsPerTransaction);
+
+  return reported.slice(0, LIMITS.errorsPerTransaction).map(({ exception, node, timeMs }) => {
+    const expected =
+      (outcome.type === 'failed' && outcome.expected) || isExpected(exception, settings);
+    return noticedError(exception, { timeMs, spanId: node.id, expected }, settings);
+  });
+}

@@ -1,0 +1,227 @@
+import { LIMITS } from '../../apm/limits';
+import { OTHER_PREFIX, WEB_PREFIX } from '../../apm/names';
+import type { NamingRules } from '../../apm/naming-rules';
+import type { TransactionKind } from '../../apm/transaction';
+import type { Settings } from '../../config/settings';
+import type { Ledger } from '../../support/ledger';
+import { TupleCache } from '../../support/tuple-cache';
+import { destinationOf } from '../classify/messaging';
+import type { Facts } from '../facts';
+import type { SpanTree } from '../group/grouping';
+import type { SpanNode } from '../group/span-node';
+import { fitName, safeName, safePart } from '../safe-text';
+import { cleanUrlsInText } from '../url';
+import { isFunctionInvocation } from './entry';
+import { gatherClues, type NamingClues } from './naming-clues';
+import { methodForName, requestPath, rpcPath } from './request';
+
+/** Why a transaction has its name. `nr-bridge compare` puts each into a sentence. */
+export type NamingRule =
+  | 'given'
+  | 'userRule'
+  | 'function'
+  | 'graphql'
+  | 'route'
+  | 'rpc'
+  | 'status'
+  | 'urlRule'
+  | 'backstop'
+  | 'path'
+  | 'spanName'
+  | 'consumer'
+  | 'overflow';
+
+export interface TransactionName {
+  readonly name: string;
+  readonly rule: NamingRule;
+}
+
+const STATUS_NAMES = new Map([
+  [404, '(not found)'],
+  [405, '(method not allowed)'],
+  [501, '(not implemented)'],
+]);
+
+const BACKSTOP: TransactionName = { rule: 'backstop', name: `${WEB_PREFIX}/NormalizedUri/*` };
+
+/** The name of a span that serves HTTP has the raw path in it, or nothing but the method. */
+const HTTP_SPAN_NAME = /^(?:\/|(?:HTTP )?(?:GET|HEAD|POST|PUT|DELETE|OPTIONS|PATCH)(?: |$)|HTTP$)/;
+
+const GRAPHQL_TYPES = new Set(['query', 'mutation', 'subscription']);
+
+const prefixOf = (kind: TransactionKind): string => (kind === 'web' ? WEB_PREFIX : OTHER_PREFIX);
+const named = (rule: NamingRule, name: string): TransactionName => ({ rule, name: fitName(name) });
+const withSlash = (path: string): string => (path.startsWith('/') ? path : `/${path}`);
+
+/** Gives transactions the native agent's names, and keeps the number of names small. */
+export class Namer {
+  private readonly drafts = new TupleCache<TransactionName>(LIMITS.cachedNames);
+  /** This period's names, each with what the server's rules made of it. Null is "ignore". */
+  private readonly finalNames = new Map<string, string | null>();
+  private readonly namesInUse = new Set<string>();
+  private readonly graphqlNames = new Set<string>();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly rules: NamingRules,
+    private readonly ledger: Ledger,
+  ) {}
+
+  /** A flood of names must not lock out later ones for good. */
+  startPeriod(): void {
+    this.finalNames.clear();
+    this.namesInUse.clear();
+    this.graphqlNames.clear();
+  }
+
+  /** Nothing, if the transaction is to be ignored. */
+  name(tree: SpanTree, kind: TransactionKind): TransactionName | undefined {
+    const clues = gatherClues(tree);
+    const draft = clues.ignored ? undefined : this.draft(tree[0], kind, clues);
+    if (!draft) return undefined;
+
+    let name = this.finalNames.get(draft.name);
+    if (name === undefined) {
+      name = this.rules.transaction(draft.name) ?? null;
+      if (name !== null && !admits(this.namesInUse, name, LIMITS.transactionNames)) {
+        this.ledger.add('over_limit', 'transaction_names');
+        return { rule: 'overflow', name: `${prefixOf(kind)}/Overflow/*` };
+      }
+      if (this.finalNames.size < LIMITS.cachedNames) this.finalNames.set(draft.name, name);
+    }
+    if (name === null) return undefined;
+    return name === draft.name ? draft : { rule: draft.rule, name };
+  }
+
+  private draft(
+    root: SpanNode,
+    kind: TransactionKind,
+    clues: NamingClues,
+  ): TransactionName | undefined {
+    const { span, facts } = root;
+    const { name: nameRules, ignore } = this.settings.rules;
+    const path =
+      kind === 'web' && nameRules.length + ignore.length > 0 ? requestPath(facts) : undefined;
+    if (path !== undefined && ignore.some((pattern) => pattern.test(path))) return undefined;
+    if (clues.givenName !== undefined) {
+      return named(
+        'given',
+        `${prefixOf(kind)}/Custom${withSlash(cleanUrlsInText(fitName(clues.givenName)))}`,
+      );
+    }
+    const byUserRule = path === undefined ? undefined : this.byUserRule(path);
+    if (byUserRule) return byUserRule;
+
+    if (kind === 'message') return this.consumer(facts);
+    if (isFunctionInvocation(facts)) {
+      const fromResource = span.resource.attributes['faas.name'];
+      const name =
+        facts.faasName ?? (typeof fromResource === 'string' ? fromResource : safeName(span.name));
+      return named('function', `${prefixOf(kind)}/Function/${name}`);
+    }
+    if (kind === 'web') return this.request(root, clues);
+    return (this.drafts.slot(kind, span.name).value ??= named(
+      'spanName',
+      `${OTHER_PREFIX}/Nodejs/${safeName(span.name)}`,
+    ));
+  }
+
+  private byUserRule(path: string): TransactionName | undefined {
+    for (const { pattern, name } of this.settings.rules.name) {
+      const match = pattern.exec(path);
+      if (!match) continue;
+      const filled = name.replace(
+        /[$\\](\d)/g,
+        (_reference, group: string) => match[Number(group)] ?? '',
+      );
+      return named('userRule', `${WEB_PREFIX}/NormalizedUri${withSlash(filled)}`);
+    }
+    return undefined;
+  }
+
+  private consumer(facts: Facts): TransactionName {
+    const { messagingSystem, destinationKind, temporary, destinationTemplate, destination } = facts;
+    const slot = this.drafts.slot(
+      'message',
+      messagingSystem,
+      destinationKind,
+      temporary,
+      destinationTemplate,
+      destination,
+    );
+    if (slot.value) return slot.value;
+    const { library, type, place } = destinationOf(facts);
+    const action = library === 'Kafka' ? '/Consume' : '';
+    return (slot.value = named(
+      'consumer',
+      `${OTHER_PREFIX}/Message/${library}/${type}${action}/${place}`,
+    ));
+  }
+
+  private request({ span, facts }: SpanNode, clues: NamingClues): TransactionName | undefined {
+    const { route, rpc } = clues;
+    const framework = clues.framework?.path ?? 'Nodejs';
+    const method = methodForName(facts);
+    const under = (rule: NamingRule, rest: string): TransactionName =>
+      named(rule, `${WEB_PREFIX}/${framework}/${method}/${rest}`);
+
+    if (rpc)
+      return (this.drafts.slot('rpc', rpc.rpcSystem, rpc.rpcService, rpc.rpcMethod).value ??=
+        rpcName(rpc));
+    if (clues.graphqlOperations) return under('graphql', this.graphqlPath(clues.graphqlOperations));
+    if (clues.graphqlIsUnparsable) return under('graphql', '/*');
+    if (route !== undefined) {
+      return (this.drafts.slot(framework, method, route).value ??= under(
+        'route',
+        withSlash(cleanUrlsInText(route)),
+      ));
+    }
+    const statusName = STATUS_NAMES.get(facts.httpStatus ?? 0);
+    if (statusName)
+      return (this.drafts.slot(statusName, framework, method).value ??= under(
+        'status',
+        statusName,
+      ));
+
+    const path = requestPath(facts);
+    if (path !== undefined) return this.byPath(path);
+    if (facts.httpMethod !== undefined || HTTP_SPAN_NAME.test(span.name)) return BACKSTOP;
+    return named('spanName', `${WEB_PREFIX}/Custom/${safeName(span.name)}`);
+  }
+
+  private byPath(path: string): TransactionName | undefined {
+    if (this.rules.hasUrlRules) {
+      const result = this.rules.url(fitName(path));
+      if (!result) return undefined;
+      if (result.matched)
+        return named('urlRule', `${WEB_PREFIX}/NormalizedUri${withSlash(result.name)}`);
+    }
+    return this.settings.rules.enforceBackstop
+      ? BACKSTOP
+      : named('path', `${WEB_PREFIX}/Uri${withSlash(path)}`);
+  }
+
+  /** Clients choose operation names, so those get a smaller allowance of their own. */
+  private graphqlPath(operations: readonly Facts[]): string {
+    const typeOf = ({ graphqlType = '' }: Facts): string =>
+      GRAPHQL_TYPES.has(graphqlType) ? graphqlType : '*';
+    const parts = operations.map(
+      (facts) =>
+        `/${typeOf(facts)}/${facts.graphqlName === undefined ? '<anonymous>' : safePart(facts.graphqlName)}`,
+    );
+    const path = fitName((operations.length > 1 ? '/batch' : '') + parts.join(''));
+    if (admits(this.graphqlNames, path, LIMITS.graphqlOperationNames)) return path;
+    this.ledger.add('over_limit', 'transaction_names');
+    return `/${path.split('/', 2)[1] ?? ''}/*`;
+  }
+}
+
+function rpcName(rpc: Facts): TransactionName {
+  const system = rpc.rpcSystem === 'grpc' ? 'gRPC' : safePart(rpc.rpcSystem ?? '');
+  return named('rpc', `${WEB_PREFIX}/WebFrameworkUri/${system}//${cleanUrlsInText(rpcPath(rpc))}`);
+}
+
+function admits(names: Set<string>, name: string, limit: number): boolean {
+  if (names.size < limit) names.add(name);
+  return names.has(name);
+}

@@ -1,0 +1,62 @@
+import { frameworkOf, type Framework } from '../classify/libraries';
+import type { Facts } from '../facts';
+import type { SpanTree } from '../group/grouping';
+import type { SpanNode } from '../group/span-node';
+
+/** What the spans of a transaction say about its name. */
+export interface NamingClues {
+  ignored: boolean;
+  givenName: string | undefined;
+  framework: Framework | undefined;
+  route: string | undefined;
+  rpc: Facts | undefined;
+  graphqlOperations: Facts[] | undefined;
+  graphqlIsUnparsable: boolean;
+}
+
+const NOT_FOUND = 404;
+
+/** Middleware claims routes that never matched, such as `/`; handlers and inner servers do not. */
+function lendsRoute({ span, facts }: SpanNode, root: SpanNode): boolean {
+  if (span.kind === 'server') return true;
+  return (
+    (facts.layerType === 'request_handler' || facts.layerType === 'request-handler') &&
+    root.facts.httpStatus !== NOT_FOUND
+  );
+}
+
+export function gatherClues(tree: SpanTree): NamingClues {
+  const [root] = tree;
+  const clues: NamingClues = {
+    ignored: false,
+    givenName: undefined,
+    framework: undefined,
+    route: undefined,
+    rpc: undefined,
+    graphqlOperations: undefined,
+    graphqlIsUnparsable: false,
+  };
+  for (const node of tree) {
+    const { span, facts } = node;
+    if (facts.ignored) clues.ignored = true;
+    // The root's name stands; failing that, the span that started last has the last word.
+    clues.givenName = root.facts.givenName ?? facts.givenName ?? clues.givenName;
+    if (node.activity.type !== 'basic') continue;
+
+    const framework = frameworkOf(span);
+    if (framework && framework.rank < (clues.framework?.rank ?? Infinity))
+      clues.framework = framework;
+    if (clues.route === undefined && facts.route !== undefined && lendsRoute(node, root))
+      clues.route = facts.route;
+    if (span.kind === 'server' && facts.rpcSystem !== undefined) clues.rpc ??= facts;
+    if (
+      facts.graphqlType !== undefined &&
+      span.kind !== 'client' &&
+      node.parent?.facts.graphqlType === undefined
+    ) {
+      (clues.graphqlOperations ??= []).push(facts);
+    }
+    if (span.events.length > 0 && span.name === 'graphql.parse') clues.graphqlIsUnparsable = true;
+  }
+  return clues;
+}

@@ -1,0 +1,77 @@
+import { priorityOf } from '../../apm/priority';
+import type { Segment, SegmentDetail } from '../../apm/segment';
+import type {
+  Caller,
+  NoticedError,
+  Synthetics,
+  Transaction,
+  TransactionDetail,
+  TransactionKind,
+} from '../../apm/transaction';
+import type { Configuration } from '../../config/configuration';
+import type { Ledger } from '../../support/ledger';
+import { brokerMetricName } from '../classify/messaging';
+import type { SpanTree } from '../group/grouping';
+import type { SpanNode } from '../group/span-node';
+import { queueTimeMs } from '../queue-time';
+import { inboundOf } from './caller';
+import { errorsOf } from './errors';
+import { assignExclusiveTimes } from './exclusive-time';
+import type { NamingRule, TransactionName } from './namer';
+import { describeSegment } from './segment-detail';
+import { describeTransaction } from './transaction-detail';
+
+export interface TranslationContext extends Configuration {
+  readonly ledger: Ledger;
+}
+
+/** A transaction made of spans. The counts are worked out at once, the details when asked for. */
+export class SpanTransaction implements Transaction {
+  readonly id: string;
+  readonly traceId: string;
+  readonly name: string;
+  readonly namingRule: NamingRule;
+  readonly root: SpanNode;
+  readonly totalTimeMs: number;
+  readonly queueTimeMs: number;
+  readonly errors: readonly NoticedError[];
+  readonly sampled: boolean;
+  readonly priority: number;
+  readonly caller: Caller | undefined;
+  readonly synthetics: Synthetics | undefined = undefined;
+  readonly brokerMetricName: string | undefined;
+  private detail: TransactionDetail | undefined = undefined;
+
+  constructor(
+    readonly segments: SpanTree,
+    readonly kind: TransactionKind,
+    { name, rule }: TransactionName,
+    private readonly context: TranslationContext,
+  ) {
+    const [root] = segments;
+    const { span, facts } = root;
+    const inbound = inboundOf(root, context.settings);
+    const queueHeader = kind === 'web' ? (facts.requestStart ?? facts.queueStart) : undefined;
+    this.id = root.id;
+    this.traceId = span.traceId;
+    this.name = name;
+    this.namingRule = rule;
+    this.root = root;
+    this.totalTimeMs = assignExclusiveTimes(segments);
+    this.queueTimeMs = queueHeader === undefined ? 0 : queueTimeMs(queueHeader, root.startMs);
+    this.errors = errorsOf(segments, context.settings, context.ledger);
+    this.sampled = span.sampled;
+    this.priority = inbound?.priority ?? priorityOf(span.traceId, span.sampled);
+    this.caller = inbound?.caller;
+    this.brokerMetricName = kind === 'message' ? brokerMetricName(facts, 'Consume') : undefined;
+  }
+
+  describe(): TransactionDetail {
+    return (this.detail ??= describeTransaction(this.segments, this.context.settings));
+  }
+
+  describeSegment(segment: Segment): SegmentDetail {
+    // The harvest only hands back what it found in `segments`.
+    return describeSegment(segment as SpanNode, this, this.context.settings, this.context.ledger);
+  }
+}

@@ -1,0 +1,101 @@
+import type { Attributes } from '../../apm/attributes';
+import type { TransactionDetail } from '../../apm/transaction';
+import type { Settings } from '../../config/settings';
+import { setOwn } from '../../support/objects';
+import { TRANSACTION_ATTRIBUTE_PREFIX, type Facts } from '../facts';
+import { freeAttributes, safeValue } from '../free-attributes';
+import type { SpanTree } from '../group/grouping';
+import type { SpanNode } from '../group/span-node';
+import { cleanUrl } from '../url';
+import { grpcStatus, requestPath, rpcPath } from './request';
+
+const MAX_QUERY_LENGTH = 8192;
+
+export function describeTransaction(tree: SpanTree, settings: Settings): TransactionDetail {
+  const [root] = tree;
+  const { span, facts } = root;
+  const isRequest = span.kind === 'server';
+  const uri = isRequest
+    ? (requestPath(facts) ?? (facts.rpcSystem && `/${rpcPath(facts)}`))
+    : undefined;
+  const agentAttributes = isRequest
+    ? requestAttributes(facts, uri)
+    : messageAttributes(root, settings);
+  if (isRequest && mayIncludeParameters(settings)) addQueryParameters(agentAttributes, root);
+  agentAttributes['host.displayName'] = settings.displayHost;
+  if (!settings.highSecurity)
+    agentAttributes['enduser.id'] = tree.findLast((node) => node.facts.endUser)?.facts.endUser;
+  return {
+    uri,
+    port: isRequest ? (facts.serverPort ?? facts.ownPort) : undefined,
+    userAttributes: userAttributes(tree),
+    agentAttributes,
+  };
+}
+
+/** Those that the app gave the transaction come first, so they are the last to meet the limit. */
+function userAttributes(tree: SpanTree): Record<string, unknown> {
+  const given: Record<string, unknown> = {};
+  const givers = tree.filter((node) => node.facts.hasTransactionAttributes);
+  for (const { span } of givers) {
+    for (const [key, value] of Object.entries(span.attributes)) {
+      if (key.startsWith(TRANSACTION_ATTRIBUTE_PREFIX))
+        setOwn(given, key.slice(TRANSACTION_ATTRIBUTE_PREFIX.length), safeValue(value));
+    }
+  }
+  const free = freeAttributes(tree[0].span.attributes);
+  return givers.length === 0 ? free : { ...given, ...free, ...given };
+}
+
+function requestAttributes(facts: Facts, uri: string | undefined): Attributes {
+  const { serverAddress, serverPort } = facts;
+  const ownAddress = serverAddress && serverPort ? `${serverAddress}:${serverPort}` : serverAddress;
+  const host = facts.hostHeader ?? ownAddress;
+  return {
+    'request.method': facts.httpMethod,
+    'request.uri': uri,
+    'http.statusCode': facts.httpStatus,
+    'http.statusText': facts.httpStatusText,
+    'response.status': grpcStatus(facts),
+    'request.headers.host': host && cleanUrl(host),
+    'request.headers.userAgent': facts.userAgent,
+    'request.headers.accept': facts.accept,
+    'request.headers.referer': facts.referer && cleanUrl(facts.referer),
+    'request.headers.contentType': facts.requestType,
+    'request.headers.contentLength': facts.requestLength,
+    'response.headers.contentType': facts.responseType,
+    'response.headers.contentLength': facts.responseLength,
+  };
+}
+
+function messageAttributes({ span, facts }: SpanNode, settings: Settings): Attributes {
+  if (facts.messagingSystem === undefined || settings.highSecurity) return {};
+  // For RabbitMQ the destination is the exchange, and the queue is only in the span's name.
+  const queue =
+    facts.messagingSystem === 'rabbitmq'
+      ? /^(?:process (.+)|(.+) process)$/.exec(span.name.slice(0, 512))
+      : undefined;
+  return {
+    'message.queueName': queue ? (queue[1] ?? queue[2]) : facts.destination,
+    'message.routingKey': facts.routingKey,
+  };
+}
+
+function mayIncludeParameters(settings: Settings): boolean {
+  const { transactionEvents, spanEvents, errorCollector, transactionTracer, browserMonitoring } =
+    settings;
+  return [
+    settings,
+    transactionEvents,
+    spanEvents,
+    errorCollector,
+    transactionTracer,
+    browserMonitoring,
+  ].some(({ attributes }) => attributes.include.length > 0);
+}
+
+function addQueryParameters(target: Attributes, { facts }: SpanNode): void {
+  const query = facts.query ?? /\?([^#]*)/.exec(facts.target ?? facts.url ?? '')?.[1] ?? '';
+  for (const [key, value] of new URLSearchParams(query.slice(0, MAX_QUERY_LENGTH)))
+    target[`request.parameters.${key}`] = value;
+}
