@@ -1,2 +1,19 @@
 export type { MetricOptions, MetricRule } from './config/metric-settings';
 export { NewRelicMetricExporter, type MetricExporterOptions } from './otel/metric-exporter';
+export type { MetricSummary } from './apm/records';
+export type { BridgeOptions } from './config/settings';
+export {
+  addTransactionAttributes,
+  ignoreTransaction,
+  incrementMetric,
+  noticeError,
+  recordCustomEvent,
+  recordMetric,
+  setTransactionName,
+} from './otel/global-helpers';
+export type { NoticeErrorOptions } from './otel/helpers';
+export { NewRelicLogRecordProcessor } from './otel/log-record-processor';
+export { NewRelicSpanExporter } from './otel/span-exporter';
+export { NewRelicSpanProcessor } from './otel/span-processor';
+export type { DeliveryStats, LossReason } from './support/ledger';
+export type { Logger } from './support/log';

@@ -29,6 +29,17 @@ export interface MetricSummary {
   readonly totalExclusive?: number | undefined;
 }
 
+export function summaryOf(value: number): MetricSummary {
+  return { count: 1, total: value, min: value, max: value, sumOfSquares: value * value };
+}
+
+/** A count with no values, and so with no range. */
+export function countOf(count: number): MetricSummary {
+  return { count, total: 0, min: Infinity, max: -Infinity, sumOfSquares: 0 };
+}
+
+export const EVENT_TYPE_RULE = '1 to 255 letters, digits, colons, underscores or spaces';
+
 export function isEventType(type: unknown): type is string {
   return typeof type === 'string' && /^[A-Za-z0-9:_ ]{1,255}$/.test(type);
 }

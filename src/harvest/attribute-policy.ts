@@ -48,7 +48,11 @@ export class AttributePolicy {
         this.ledger.add('too_large', 'attributes');
       else if (++count > maxCount) this.ledger.add('over_limit', 'attributes');
       else
-        setOwn(kept, key, typeof value === 'string' ? truncateBytes(value, maxValueBytes) : value);
+        setOwn<Attributes[string]>(
+          kept,
+          key,
+          typeof value === 'string' ? truncateBytes(value, maxValueBytes) : value,
+        );
     }
     return kept;
   }

@@ -104,6 +104,10 @@ export class Harvest implements BatchSource {
     return stores.reduce((total, store) => total + store.size, 0);
   }
 
+  get hasMetrics(): boolean {
+    return this.timeslices.size > 0;
+  }
+
   configure(configuration: Configuration, rules?: NamingRules): void {
     this.context = {
       ...configuration,
@@ -162,9 +166,9 @@ export class Harvest implements BatchSource {
     this.timeslices.get(truncateBytes(names.customName(name), LIMITS.nameBytes)).merge(summary);
   }
 
-  /** Records one value of a metric from a small fixed set, under its full name. */
-  addMeasurement(name: string, value: number): void {
-    this.timeslices.get(name, ROOM.transaction).record(value, value);
+  /** For a metric from a small fixed set, under its full name. */
+  addRuntimeMetric(name: string, summary: MetricSummary): void {
+    this.timeslices.get(name, ROOM.rollUp).merge(summary);
   }
 
   addLog(line: LogLine): void {

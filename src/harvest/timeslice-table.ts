@@ -58,6 +58,10 @@ export class TimesliceTable {
     this.overflow = new Overflow(ledger.tally('over_limit', 'measurements'));
   }
 
+  get size(): number {
+    return this.entries.size;
+  }
+
   /** The result may be kept until the next `take` or `useRules`. */
   get(name: string, room: number = ROOM.detail, scope?: string): Timeslice {
     const finalName = this.rename ? this.rename(name) : name;

@@ -42,6 +42,11 @@ export interface SpanPosition {
   readonly startMs: number;
 }
 
+export interface OpenSpan extends SpanPosition {
+  /** The span as it stands now, with a duration of zero. */
+  snapshot(): SpanData;
+}
+
 export interface SpanData extends SpanPosition {
   readonly name: string;
   /** Never negative. Worked out before rounding, so it is finer than `startMs`. */

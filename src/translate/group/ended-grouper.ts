@@ -56,7 +56,7 @@ export class EndedGrouper {
     const spanCount = this.spanCountByTrace.get(span.traceId) ?? 0;
     node.finish(
       span,
-      this.context.classifier,
+      this.context,
       isRoot || affordsDetail(spanCount, this.heldBytes, this.context.budgetBytes),
     );
     this.spanCountByTrace.set(span.traceId, spanCount + 1);

@@ -2,20 +2,20 @@ import { LIMITS } from '../../apm/limits';
 import type { Clock } from '../../support/clock';
 import { Queue } from '../../support/queue';
 import { RecentMap } from '../../support/recent-map';
-import type { SpanData, SpanPosition } from '../telemetry';
+import type { OpenSpan, SpanData, SpanPosition } from '../telemetry';
 import { CLOCK_SLACK_MS, truncate, type GroupingContext } from './grouping';
 import { affordsDetail, BARE_SPAN_BYTES, DETAILED_SPAN_BYTES, SpanNode } from './span-node';
 
 /** Complete groups that wait out the clock's slack. The limit matters only when times are odd. */
 const MAX_SETTLING = 64;
 
-class LiveNode<Live> extends SpanNode {
+class LiveNode extends SpanNode {
   isOpen = true;
-  /** The SDK's span, while it is open and there is room to hold it. */
-  live: Live | undefined = undefined;
-  readonly group: Group<Live>;
+  /** Kept while the span is open, if there is room. */
+  live: OpenSpan | undefined = undefined;
+  readonly group: Group;
 
-  constructor({ traceId, spanId, startMs }: SpanPosition, parent: LiveNode<Live> | undefined) {
+  constructor({ traceId, spanId, startMs }: SpanPosition, parent: LiveNode | undefined) {
     super(spanId, startMs);
     this.parent = parent;
     this.group = parent?.group ?? new Group(traceId, this);
@@ -23,47 +23,49 @@ class LiveNode<Live> extends SpanNode {
   }
 }
 
-class Group<Live> {
-  nodes: [root: LiveNode<Live>, ...descendants: LiveNode<Live>[]];
+class Group {
+  nodes: [root: LiveNode, ...descendants: LiveNode[]];
   openCount = 0;
   lastEndMs = -Infinity;
   isReleased = false;
 
   constructor(
     readonly traceId: string,
-    readonly root: LiveNode<Live>,
+    readonly root: LiveNode,
   ) {
     this.nodes = [root];
   }
 }
 
 /** A transaction in progress, as the helper calls and the propagator see it. */
-export interface OpenTransaction<Live> {
-  /** The root first. A span that is still open has `live`, and no facts yet. */
-  readonly nodes: readonly (SpanNode & { readonly live: Live | undefined })[];
-  readonly root: SpanNode & { readonly live: Live | undefined };
+export interface OpenTransaction {
+  readonly root: OpenNode;
+  /** The root first. */
+  readonly nodes: readonly OpenNode[];
 }
 
+/** A span that is still open has `live`, and no facts yet. */
+type OpenNode = SpanNode & { readonly live: OpenSpan | undefined };
+
 /** Groups spans as they start and end. A group is complete when none of its spans is open. */
-export class LiveGrouper<Live> {
-  private readonly nodes = new Map<string, LiveNode<Live>>();
-  private readonly settling = new Queue<Group<Live>>();
+export class LiveGrouper {
+  private readonly nodes = new Map<string, LiveNode>();
+  private readonly settling = new Queue<Group>();
   /** Groups whose root has ended before a child, and when each stops waiting. */
-  private readonly deadlinesMs = new Map<Group<Live>, number>();
+  private readonly deadlinesMs = new Map<Group, number>();
   private readonly truncatedIds = new RecentMap<string, true>(LIMITS.rememberedSpanIds);
   private heldBytes = 0;
 
   constructor(
     private readonly context: GroupingContext,
     private readonly clock: Clock,
-    private readonly snapshot: (live: Live) => SpanData,
   ) {}
 
-  start(position: SpanPosition, live: Live): void {
-    const parent = this.parentOf(position);
-    if (!parent) this.settle(position.startMs);
-    const node = this.open(position, parent);
-    if (this.affordsDetail(node)) node.live = live;
+  start(span: OpenSpan): void {
+    const parent = this.parentOf(span);
+    if (!parent) this.settle(span.startMs);
+    const node = this.open(span, parent);
+    if (this.affordsDetail(node)) node.live = span;
     node.heldBytes = node.live ? DETAILED_SPAN_BYTES : BARE_SPAN_BYTES;
     this.hold(node.heldBytes);
   }
@@ -80,7 +82,7 @@ export class LiveGrouper<Live> {
     if (!node.isOpen) return true;
 
     const { group, heldBytes } = node;
-    node.finish(span, this.context.classifier, node === group.root || this.affordsDetail(node));
+    node.finish(span, this.context, node === group.root || this.affordsDetail(node));
     node.isOpen = false;
     node.live = undefined;
     group.openCount -= 1;
@@ -91,7 +93,7 @@ export class LiveGrouper<Live> {
     return true;
   }
 
-  find(spanId: string): OpenTransaction<Live> | undefined {
+  find(spanId: string): OpenTransaction | undefined {
     return this.nodes.get(spanId)?.group;
   }
 
@@ -117,7 +119,7 @@ export class LiveGrouper<Live> {
     parentSpanId,
     parentIsRemote,
     startMs,
-  }: SpanPosition): LiveNode<Live> | undefined {
+  }: SpanPosition): LiveNode | undefined {
     const parent =
       parentSpanId === undefined || parentIsRemote ? undefined : this.nodes.get(parentSpanId);
     if (parent?.group.traceId !== traceId) return undefined;
@@ -126,7 +128,7 @@ export class LiveGrouper<Live> {
       : undefined;
   }
 
-  private open(position: SpanPosition, parent: LiveNode<Live> | undefined): LiveNode<Live> {
+  private open(position: SpanPosition, parent: LiveNode | undefined): LiveNode {
     const node = new LiveNode(position, parent);
     const { group } = node;
     if (parent && group.openCount === 0) this.waitForChildren(group);
@@ -135,18 +137,18 @@ export class LiveGrouper<Live> {
     return node;
   }
 
-  private affordsDetail({ group }: LiveNode<Live>): boolean {
+  private affordsDetail({ group }: LiveNode): boolean {
     return affordsDetail(group.nodes.length, this.heldBytes, this.context.budgetBytes);
   }
 
-  private waitForChildren(group: Group<Live>): void {
+  private waitForChildren(group: Group): void {
     if (!this.deadlinesMs.has(group))
       this.deadlinesMs.set(group, this.clock.now() + this.context.lateChildWaitMs);
   }
 
   private endTruncated(span: SpanData): true {
     const node = new SpanNode(span.spanId, span.startMs);
-    node.finish(span, this.context.classifier, true);
+    node.finish(span, this.context, true);
     this.context.onLoose([node]);
     return true;
   }
@@ -159,7 +161,7 @@ export class LiveGrouper<Live> {
     }
   }
 
-  private release(group: Group<Live>): void {
+  private release(group: Group): void {
     this.forget(group);
     if (group.openCount > 0) {
       for (const node of group.nodes) if (node.isOpen) this.cutShort(node);
@@ -167,21 +169,20 @@ export class LiveGrouper<Live> {
     this.context.onTree(group.nodes);
   }
 
-  private cutShort(node: LiveNode<Live>): void {
-    const { classifier } = this.context;
-    if (node.live) node.finish(this.snapshot(node.live), classifier, true);
-    truncate(node, node.group.root, classifier);
+  private cutShort(node: LiveNode): void {
+    if (node.live) node.finish(node.live.snapshot(), this.context, true);
+    truncate(node, node.group.root, this.context.classifier);
     this.truncatedIds.set(node.id, true);
   }
 
   /** Gives up on a group whose root has not ended. Should it end after all, it still counts. */
-  private abandon(group: Group<Live>): void {
+  private abandon(group: Group): void {
     this.forget(group);
     this.context.ledger.add('never_ended', 'spans', group.nodes.length);
     this.context.onLoose(group.nodes.filter((node) => !node.isOpen));
   }
 
-  private forget(group: Group<Live>): void {
+  private forget(group: Group): void {
     group.isReleased = true;
     if (this.deadlinesMs.size > 0) this.deadlinesMs.delete(group);
     for (const node of group.nodes) this.forgetNode(node);
@@ -193,8 +194,8 @@ export class LiveGrouper<Live> {
   }
 
   /** Oldest first. */
-  private groups(): Group<Live>[] {
-    const groups = new Set<Group<Live>>();
+  private groups(): Group[] {
+    const groups = new Set<Group>();
     for (const node of this.nodes.values()) groups.add(node.group);
     return [...groups];
   }
@@ -221,7 +222,7 @@ export class LiveGrouper<Live> {
   }
 
   /** Lets go of a huge transaction's ended children. It goes on with its root and open spans. */
-  private shed(group: Group<Live>): void {
+  private shed(group: Group): void {
     const ended = group.nodes.filter((node) => !node.isOpen);
     const [root, ...descendants] = group.nodes;
     const open = descendants.filter((node) => node.isOpen);

@@ -12,7 +12,7 @@ import type { Configuration } from '../../config/configuration';
 import type { Ledger } from '../../support/ledger';
 import { brokerMetricName } from '../classify/messaging';
 import type { SpanTree } from '../group/grouping';
-import type { SpanNode } from '../group/span-node';
+import { SpanNode } from '../group/span-node';
 import { queueTimeMs } from '../queue-time';
 import { inboundOf } from './caller';
 import { errorsOf } from './errors';
@@ -71,7 +71,7 @@ export class SpanTransaction implements Transaction {
   }
 
   describeSegment(segment: Segment): SegmentDetail {
-    // The harvest only hands back what it found in `segments`.
-    return describeSegment(segment as SpanNode, this, this.context.settings, this.context.ledger);
+    if (!(segment instanceof SpanNode)) throw new TypeError('the segment is not made of a span');
+    return describeSegment(segment, this, this.context.settings, this.context.ledger);
   }
 }

@@ -1,0 +1,199 @@
+import { resolveSettings } from '../config/resolve';
+import type { BridgeOptions, Settings } from '../config/settings';
+import { systemClock, type CancelTimer, type Clock } from '../support/clock';
+import { Ledger, type DeliveryStats } from '../support/ledger';
+import type { Log } from '../support/log';
+import { messageOf } from '../support/text';
+import { serviceNameOf } from '../translate/resource';
+import type { Resource } from '../translate/telemetry';
+import type { App } from './app';
+import { joinApp, knownAppName, leaveApp, type Member } from './registry';
+
+/** The SDK's resource, whose detectors may still be at work. */
+interface PendingResource extends Resource {
+  readonly asyncAttributesPending?: boolean | undefined;
+  waitForAsyncAttributes?(): Promise<void>;
+}
+
+/** What the ledger calls the data of a hook. */
+export type DataKind = 'spans' | 'logs' | 'calls';
+
+const MAX_APPS = 100;
+const MAX_DEFERRED = 20_000;
+const NAME_WAIT_MS = 10_000;
+
+const openLinks = new Set<AppLink>();
+
+/** The parts of the bridge that are able to report. */
+export function activeLinks(): ReadonlySet<AppLink> {
+  return openLinks;
+}
+
+/** Joins one part of the bridge to its apps, whose names it may only learn from a resource. */
+export class AppLink implements Member {
+  readonly settings: Settings;
+  readonly log: Log;
+  /** For what never reaches an app. */
+  readonly ledger = new Ledger();
+  /** False when the bridge is switched off or has no key. Then nothing ever starts. */
+  readonly isActive: boolean;
+
+  private readonly appsByName = new Map<string, App>();
+  private lastResource: Resource | undefined;
+  private lastApp: App | undefined;
+  private deferred: (() => void)[] = [];
+  private awaitedResource: Resource | undefined;
+  private cancelWait: CancelTimer | undefined;
+  private closed: Promise<void> | undefined;
+  private isClosed = false;
+
+  constructor(
+    readonly options: BridgeOptions = {},
+    readonly clock: Clock = systemClock,
+  ) {
+    ({ settings: this.settings, log: this.log } = resolveSettings(options));
+    const { enabled, licenseKey, appName } = this.settings;
+    this.isActive = enabled && licenseKey !== undefined;
+    if (enabled && !this.isActive) {
+      this.log.warnOnce(
+        'There is no licence key, so nothing is sent to New Relic. Set NEW_RELIC_LICENSE_KEY or the option licenseKey; or set NEW_RELIC_ENABLED=false.',
+      );
+    }
+    if (!this.isActive) return;
+    openLinks.add(this);
+    if (appName.length > 0) this.appFor({ attributes: {} });
+  }
+
+  /** The app for a resource, unless the link is inactive or closed, or the app was turned away. */
+  appFor(resource: Resource): App | undefined {
+    if (!this.isActive || this.isClosed) return undefined;
+    if (resource !== this.lastResource) {
+      this.lastApp = this.join(resource);
+      this.lastResource = resource;
+      this.runDeferred();
+    }
+    return this.lastApp?.isStopped ? undefined : this.lastApp;
+  }
+
+  /**
+   * Hands `item` to the resource's app, in order, as soon as the app's name is certain. With no
+   * resource it goes to the app last used. It never throws, and counts what it cannot hand over.
+   */
+  use<Item>(
+    resource: PendingResource | undefined,
+    kind: DataKind | undefined,
+    item: Item,
+    action: (app: App, item: Item) => void,
+  ): void {
+    if (!this.isActive) return;
+    if (this.mustWait(resource)) this.defer(resource, () => this.run(resource, kind, item, action));
+    else this.run(resource, kind, item, action);
+  }
+
+  /** For a hook that failed before it had anything to hand over. */
+  fail(kind: DataKind | undefined, error: unknown): void {
+    if (kind) (this.lastApp ?? this).ledger.add('internal_error', kind);
+    this.log.warnOnce(
+      `Some ${kind ?? 'spans'} could not be read: ${messageOf(error)}.`,
+      `read ${kind ?? 'spans'}`,
+    );
+  }
+
+  /** For input that the app got wrong. */
+  refuse(kind: DataKind, warning: string): void {
+    (this.lastApp ?? this).ledger.add('invalid', kind);
+    this.log.warnOnce(warning);
+  }
+
+  async flush(): Promise<void> {
+    await this.stopWaiting();
+    await Promise.all([...this.appsByName.values()].map((app) => app.flush()));
+  }
+
+  close(): Promise<void> {
+    return (this.closed ??= this.stopWaiting().then(async () => {
+      this.isClosed = true;
+      openLinks.delete(this);
+      await Promise.all([...this.appsByName.values()].map((app) => leaveApp(this, app)));
+    }));
+  }
+
+  ledgers(): Ledger[] {
+    return [this.ledger, ...[...this.appsByName.values()].map((app) => app.ledger)];
+  }
+
+  stats(): DeliveryStats {
+    return Ledger.stats(this.ledgers());
+  }
+
+  private run<Item>(
+    resource: Resource | undefined,
+    kind: DataKind | undefined,
+    item: Item,
+    action: (app: App, item: Item) => void,
+  ): void {
+    try {
+      const app = this.appFor(resource ?? this.lastResource ?? this.guessResource());
+      if (app) action(app, item);
+      else if (kind)
+        this.ledger.add(
+          this.isClosed ? 'shutdown' : this.lastApp ? 'disconnected' : 'over_limit',
+          kind,
+        );
+    } catch (error) {
+      this.fail(kind, error);
+    }
+  }
+
+  private join(resource: Resource): App | undefined {
+    const name = this.settings.appName[0] ?? serviceNameOf(resource);
+    const known = this.appsByName.get(name);
+    if (known || this.appsByName.size >= MAX_APPS) return known;
+    const app = joinApp(this, resource);
+    this.appsByName.set(name, app);
+    return app;
+  }
+
+  private mustWait(resource: PendingResource | undefined): boolean {
+    if (resource && resource === this.lastResource) return false;
+    if (this.isClosed || this.settings.appName.length > 0) return false;
+    if (resource) return resource.asyncAttributesPending === true;
+    return !this.lastResource && knownAppName(this.settings) === undefined;
+  }
+
+  private defer(resource: PendingResource | undefined, action: () => void): void {
+    const run = (): void => this.runDeferred();
+    this.cancelWait ??= this.clock.after(NAME_WAIT_MS, run);
+    if (resource && resource !== this.awaitedResource)
+      void resource.waitForAsyncAttributes?.().then(run, run);
+    this.awaitedResource = resource ?? this.awaitedResource;
+    if (this.deferred.push(action) >= MAX_DEFERRED) run();
+  }
+
+  private runDeferred(): void {
+    if (this.deferred.length === 0) return;
+    const actions = this.deferred;
+    this.deferred = [];
+    this.cancelWait?.();
+    this.cancelWait = undefined;
+    for (const action of actions) action();
+  }
+
+  /** Detectors that only read the environment are done after one turn of the event loop. */
+  private async stopWaiting(): Promise<void> {
+    if (this.deferred.length === 0) return;
+    await new Promise((resolve) => setImmediate(resolve));
+    this.runDeferred();
+  }
+
+  /** For a helper call in a process that has not yet shown us a span. */
+  private guessResource(): Resource {
+    return (
+      this.awaitedResource ?? {
+        attributes: {
+          'service.name': knownAppName(this.settings) ?? process.env.OTEL_SERVICE_NAME,
+        },
+      }
+    );
+  }
+}

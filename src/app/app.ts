@@ -1,0 +1,138 @@
+import { getHeapStatistics } from 'node:v8';
+import { LIMITS } from '../apm/limits';
+import { Connection } from '../collector/connection';
+import type { ServerSettings } from '../config/server-settings';
+import type { Settings } from '../config/settings';
+import type { Harvest } from '../harvest/harvest';
+import { every, type CancelTimer, type Clock } from '../support/clock';
+import type { Ledger } from '../support/ledger';
+import type { Log } from '../support/log';
+import { messageOf } from '../support/text';
+import { Pipeline } from './pipeline';
+import { RuntimeMetrics } from './runtime-metrics';
+import { watchUncaughtExceptions } from './uncaught-exceptions';
+import { untraced } from './untraced';
+
+const SWEEP_PERIOD_MS = 1000;
+
+/** One app in New Relic: its pipeline, its connection and the timers that drive them. */
+export class App {
+  readonly pipeline: Pipeline;
+  readonly harvest: Harvest;
+  readonly ledger: Ledger;
+  /** New Relic has turned the app away for good. */
+  isStopped = false;
+
+  private readonly connection: Connection;
+  private readonly cancelSweep: CancelTimer;
+  private runtimeMetrics: RuntimeMetrics | undefined;
+  private stopWatchingExceptions: (() => void) | undefined;
+
+  constructor(
+    private local: Settings,
+    readonly log: Log,
+    readonly clock: Clock,
+  ) {
+    const budgetBytes = Math.min(
+      LIMITS.heldBytes,
+      getHeapStatistics().heap_size_limit * LIMITS.heldShareOfHeap,
+    );
+    this.pipeline = new Pipeline({ settings: local, log, clock, budgetBytes });
+    this.harvest = this.pipeline.harvest;
+    this.ledger = this.pipeline.ledger;
+    this.pipeline.hold();
+    this.connection = new Connection({
+      settings: () => this.local,
+      source: this.pipeline,
+      ledger: this.ledger,
+      log,
+      clock,
+      untraced,
+      onConnect: (server) => this.onConnect(server),
+      beforeHarvest: () => this.beforeHarvest(),
+      onStop: () => this.onStop(),
+    });
+    this.cancelSweep = untraced(() =>
+      every(clock, SWEEP_PERIOD_MS, () => this.guard(() => this.pipeline.sweep(clock.now()))),
+    );
+    untraced(() => {
+      this.watchProcess();
+      this.connection.start();
+    });
+  }
+
+  /** Takes the settings that result when another part joins. */
+  changeSettings(local: Settings): void {
+    const connectFacts = ({ highSecurity, labels, displayHost, appName }: Settings): string =>
+      JSON.stringify([highSecurity, labels, displayHost, appName]);
+    const mustReconnect = connectFacts(local) !== connectFacts(this.local);
+    this.local = local;
+    this.pipeline.reconfigure(local, this.pipeline.configuration.server);
+    if (this.isStopped) return;
+    this.watchProcess();
+    if (mustReconnect) this.connection.reconnect();
+  }
+
+  flush(): Promise<void> {
+    this.guard(() => this.pipeline.flush());
+    this.runtimeMetrics?.sampleAtNextHarvest();
+    return this.connection.flush();
+  }
+
+  async shutdown(): Promise<void> {
+    this.guard(() => this.pipeline.close());
+    this.runtimeMetrics?.sampleAtNextHarvest();
+    await this.connection.shutdown();
+    this.stopTimers();
+  }
+
+  private onConnect(server: ServerSettings): void {
+    this.pipeline.reconfigure(this.local, server);
+    this.pipeline.stopHolding();
+  }
+
+  private beforeHarvest(): void {
+    this.pipeline.sweep(this.clock.now());
+    this.pipeline.stopHolding();
+    this.runtimeMetrics?.beforeHarvest();
+  }
+
+  /** What is held goes to the harvest, where the connection counts it as lost. */
+  private onStop(): void {
+    this.isStopped = true;
+    this.stopTimers();
+    this.pipeline.close();
+    this.pipeline.stopHolding();
+  }
+
+  private watchProcess(): void {
+    this.stopWatchingProcess();
+    const { runtimeMetrics, errorCollector } = this.local;
+    if (runtimeMetrics.enabled) this.runtimeMetrics = new RuntimeMetrics(this.harvest, this.clock);
+    if (errorCollector.uncaughtExceptions)
+      this.stopWatchingExceptions = watchUncaughtExceptions(this);
+  }
+
+  private stopWatchingProcess(): void {
+    this.runtimeMetrics?.stop();
+    this.stopWatchingExceptions?.();
+    this.runtimeMetrics = this.stopWatchingExceptions = undefined;
+  }
+
+  private stopTimers(): void {
+    this.cancelSweep();
+    this.stopWatchingProcess();
+  }
+
+  private guard(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.ledger.add('internal_error', 'spans');
+      this.log.warnOnce(
+        `Internal error while completing transactions: ${messageOf(error)}.`,
+        'sweep',
+      );
+    }
+  }
+}

@@ -1,0 +1,157 @@
+import { LIMITS } from '../apm/limits';
+import { NamingRules } from '../apm/naming-rules';
+import { EVENT_TYPE_RULE, isEventType } from '../apm/records';
+import { configure, type Configuration } from '../config/configuration';
+import { BEFORE_CONNECT, type ServerSettings } from '../config/server-settings';
+import type { Settings } from '../config/settings';
+import type { Batch, BatchSource, HarvestMethod } from '../harvest/batch';
+import { Harvest } from '../harvest/harvest';
+import type { Clock } from '../support/clock';
+import { Ledger } from '../support/ledger';
+import type { Log } from '../support/log';
+import { messageOf } from '../support/text';
+import { Classifier } from '../translate/classify/classifier';
+import { EndedGrouper } from '../translate/group/ended-grouper';
+import type { GroupingContext, SpanTree } from '../translate/group/grouping';
+import { LiveGrouper } from '../translate/group/live-grouper';
+import { customEventOf, EVENT_TYPE_KEY, logLineOf } from '../translate/logs';
+import type { LogData } from '../translate/telemetry';
+import { Translator, type TranslationSink } from '../translate/translator';
+
+export interface PipelineOptions {
+  readonly settings: Settings;
+  readonly log: Log;
+  readonly clock: Clock;
+  /** Memory for the spans of incomplete transactions. */
+  readonly budgetBytes: number;
+  readonly unsampled?: boolean;
+  /** Puts something between the translation and the harvest. */
+  readonly intercept?: (harvest: Harvest) => TranslationSink;
+}
+
+/** One app's way from spans and logs to batches. It does no I/O and has no timers. */
+export class Pipeline implements BatchSource {
+  readonly ledger = new Ledger();
+  readonly harvest: Harvest;
+  readonly live: LiveGrouper;
+  readonly ended: EndedGrouper;
+  configuration: Configuration;
+
+  private readonly grouping: { -readonly [Key in keyof GroupingContext]: GroupingContext[Key] };
+  private readonly sink: TranslationSink;
+  private translator: Translator;
+  private held: { readonly trees: SpanTree[]; spanCount: number } | undefined;
+
+  constructor(private readonly options: PipelineOptions) {
+    const { settings, log, clock, budgetBytes, unsampled = false } = options;
+    const { ledger } = this;
+    this.configuration = configure(settings, BEFORE_CONNECT, log);
+    this.harvest = new Harvest({
+      configuration: this.configuration,
+      ledger,
+      startMs: clock.now(),
+      unsampled,
+    });
+    this.sink = options.intercept?.(this.harvest) ?? this.harvest;
+    this.grouping = {
+      classifier: new Classifier(settings),
+      lateChildWaitMs: settings.transactions.lateChildWaitMs,
+      ledger,
+      budgetBytes,
+      onTree: (tree) => this.accept(tree),
+      onLoose: (nodes) => this.translator.translateLoose(nodes, 'incomplete'),
+    };
+    this.live = new LiveGrouper(this.grouping, clock);
+    this.ended = new EndedGrouper(this.grouping);
+    this.translator = this.newTranslator(
+      new NamingRules(BEFORE_CONNECT.namingRules, () => undefined),
+    );
+  }
+
+  reconfigure(local: Settings, server: ServerSettings): void {
+    const { log } = this.options;
+    const rules = new NamingRules(server.namingRules, (problem) => log.warnOnce(problem));
+    this.configuration = configure(local, server, log);
+    this.grouping.classifier = new Classifier(local);
+    this.grouping.lateChildWaitMs = local.transactions.lateChildWaitMs;
+    this.harvest.configure(this.configuration, rules);
+    this.translator = this.newTranslator(rules);
+  }
+
+  setBudget(bytes: number): void {
+    this.grouping.budgetBytes = bytes;
+  }
+
+  /** Keeps the first transactions untranslated, so that the first reply's rules apply to them. */
+  hold(): void {
+    this.held ??= { trees: [], spanCount: 0 };
+  }
+
+  stopHolding(): void {
+    const trees = this.held?.trees ?? [];
+    this.held = undefined;
+    for (const tree of trees) this.accept(tree);
+  }
+
+  addLog(log: LogData): void {
+    const eventType = log.attributes[EVENT_TYPE_KEY];
+    if (eventType === undefined) {
+      this.harvest.addLog(logLineOf(log, this.configuration.settings));
+    } else if (isEventType(eventType)) {
+      this.harvest.addCustomEvent(customEventOf(eventType, log));
+    } else {
+      this.ledger.add('invalid', 'custom_event_data');
+      this.options.log.warnOnce(
+        `A custom event is dropped: ${EVENT_TYPE_KEY} must be ${EVENT_TYPE_RULE}.`,
+      );
+    }
+  }
+
+  sweep(nowMs: number): void {
+    this.live.sweep(nowMs);
+    this.ended.sweep(nowMs);
+  }
+
+  /** Completes every transaction whose root has ended. */
+  flush(): void {
+    this.live.flush();
+    this.ended.flush();
+  }
+
+  /** Gives up waiting for anything. */
+  close(): void {
+    this.live.close();
+    this.ended.close();
+  }
+
+  take(method: HarvestMethod, nowMs: number, everything: boolean): Batch[] {
+    if (method === 'metric_data') this.translator.namer.startPeriod();
+    return this.harvest.take(method, nowMs, everything);
+  }
+
+  private newTranslator(rules: NamingRules): Translator {
+    return new Translator(
+      { ...this.configuration, ledger: this.ledger },
+      rules,
+      this.grouping.classifier,
+      this.sink,
+    );
+  }
+
+  /** One transaction that cannot be read must not take others with it. */
+  private accept(tree: SpanTree): void {
+    if (this.held && (this.held.spanCount += tree.length) <= LIMITS.spansAwaitingConnect) {
+      this.held.trees.push(tree);
+      return;
+    }
+    try {
+      this.translator.translate(tree);
+    } catch (error) {
+      this.ledger.add('internal_error', 'spans', tree.length);
+      this.options.log.warnOnce(
+        `A transaction could not be translated: ${messageOf(error)}.`,
+        'translate',
+      );
+    }
+  }
+}

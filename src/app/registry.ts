@@ -1,0 +1,76 @@
+import { hostname } from 'node:os';
+import { resolveSettings, type LocalSetup } from '../config/resolve';
+import type { BridgeOptions, Settings } from '../config/settings';
+import type { Clock } from '../support/clock';
+import { isRecord } from '../support/objects';
+import { withResource } from '../translate/resource';
+import type { Resource } from '../translate/telemetry';
+import { App } from './app';
+
+/** A part of the bridge that reports to apps. */
+export interface Member extends LocalSetup {
+  readonly options: BridgeOptions;
+  readonly clock: Clock;
+}
+
+interface Entry {
+  readonly app: App;
+  readonly members: Set<Member>;
+  options: BridgeOptions;
+}
+
+/** Parts with the same key, collector and app name share one app, and so one connection. */
+const entries = new Map<string, Entry>();
+
+const accountOf = ({ licenseKey, host, port }: Settings): string =>
+  JSON.stringify([licenseKey, host, port]);
+
+function mergeOptions(earlier: unknown, later: unknown): unknown {
+  if (!isRecord(earlier) || !isRecord(later)) return later ?? earlier;
+  const keys = Object.keys({ ...earlier, ...later });
+  return Object.fromEntries(
+    keys.map((key) => [key, key === 'logger' ? undefined : mergeOptions(earlier[key], later[key])]),
+  );
+}
+
+/** Options given to any part hold for the whole app, so none can undo another's high security. */
+export function joinApp(member: Member, resource: Resource): App {
+  const named = (settings: Settings): Settings => withResource(settings, resource, hostname());
+  const settings = named(member.settings);
+  const key = accountOf(settings) + (settings.appName[0] ?? '');
+  const entry = entries.get(key);
+  if (!entry) {
+    const app = new App(settings, member.log, member.clock);
+    entries.set(key, { app, members: new Set([member]), options: member.options });
+    return app;
+  }
+  if (!entry.members.has(member) && Object.keys(member.options).length > 0) {
+    entry.options = mergeOptions(entry.options, member.options) as BridgeOptions;
+    entry.app.changeSettings(
+      named(resolveSettings({ ...entry.options, logger: member.options.logger }).settings),
+    );
+  }
+  entry.members.add(member);
+  return entry.app;
+}
+
+/** The last member to leave an app shuts it down. Any other sends what it has recorded. */
+export function leaveApp(member: Member, app: App): Promise<void> {
+  for (const [key, entry] of entries) {
+    if (entry.app !== app || !entry.members.delete(member)) continue;
+    if (entry.members.size > 0) return app.flush();
+    entries.delete(key);
+  }
+  return app.shutdown();
+}
+
+/** The name of an app that some other part with the same key already reports to. */
+export function knownAppName(settings: Settings): string | undefined {
+  const account = accountOf(settings);
+  for (const key of entries.keys()) if (key.startsWith(account)) return key.slice(account.length);
+  return undefined;
+}
+
+export function openApps(): App[] {
+  return [...entries.values()].map((entry) => entry.app);
+}

@@ -1,0 +1,145 @@
+import {
+  trace,
+  TraceFlags,
+  type Context,
+  type HrTime,
+  type Span,
+  type SpanContext,
+} from '@opentelemetry/api';
+import type {
+  OpenSpan,
+  OtelAttributes,
+  Resource,
+  Scope,
+  SpanData,
+  SpanKind,
+  SpanStatus,
+} from '../translate/telemetry';
+
+/** A span of any generation of the SDK, as far as we read it. */
+export interface SdkSpan {
+  readonly name: string;
+  readonly kind: number;
+  spanContext(): SpanContext;
+  readonly startTime: HrTime;
+  readonly endTime: HrTime;
+  readonly status: { readonly code: number; readonly message?: string | undefined };
+  readonly attributes: OtelAttributes;
+  readonly events: readonly {
+    readonly name: string;
+    readonly time: HrTime;
+    readonly attributes?: OtelAttributes | undefined;
+  }[];
+  readonly links: readonly {
+    readonly context: SpanContext;
+    readonly attributes?: OtelAttributes | undefined;
+  }[];
+  readonly resource: Resource;
+  /** From SDK 2 on. */
+  readonly parentSpanContext?: SpanContext | undefined;
+  readonly instrumentationScope?: Scope | undefined;
+  /** In SDK 1. */
+  readonly parentSpanId?: string | undefined;
+  readonly instrumentationLibrary?: Scope | undefined;
+}
+
+/** In the order of the API's numbers. */
+const KINDS: readonly SpanKind[] = ['internal', 'server', 'client', 'producer', 'consumer'];
+const STATUSES: readonly SpanStatus[] = ['unset', 'ok', 'error'];
+
+const NO_PARENT = '0000000000000000';
+const NO_SCOPE: Scope = { name: '' };
+const NO_ATTRIBUTES: OtelAttributes = Object.freeze({});
+const NOTHING = Object.freeze([]);
+
+export function toMs(time: HrTime): number {
+  return time[0] * 1e3 + time[1] / 1e6;
+}
+
+export function isSampled({ traceFlags }: SpanContext): boolean {
+  return (traceFlags & TraceFlags.SAMPLED) !== 0;
+}
+
+function parentIdOf(span: SdkSpan): string | undefined {
+  const id = span.parentSpanContext?.spanId ?? span.parentSpanId;
+  return id === NO_PARENT || id === '' ? undefined : id;
+}
+
+/** Apps and libraries do pass other things for names, and the SDK lets them through. */
+function textOf(name: unknown): string {
+  return typeof name === 'string' ? name : String(name);
+}
+
+export function spanDataOf(
+  span: SdkSpan,
+  parentIsRemote = span.parentSpanContext && span.parentSpanContext.isRemote === true,
+): SpanData {
+  const context = span.spanContext();
+  const { startTime, endTime, status, events, links } = span;
+  const durationMs = (endTime[0] - startTime[0]) * 1e3 + (endTime[1] - startTime[1]) / 1e6;
+  return {
+    traceId: context.traceId,
+    spanId: context.spanId,
+    parentSpanId: parentIdOf(span),
+    parentIsRemote,
+    kind: KINDS[span.kind] ?? 'internal',
+    startMs: toMs(startTime) || 0,
+    name: textOf(span.name),
+    durationMs: durationMs > 0 && durationMs < Infinity ? durationMs : 0,
+    sampled: isSampled(context),
+    traceState:
+      parentIsRemote === false
+        ? undefined
+        : (span.parentSpanContext ?? context).traceState?.serialize(),
+    attributes: span.attributes,
+    status: STATUSES[status.code] ?? 'unset',
+    statusMessage: status.message,
+    events:
+      events.length === 0
+        ? NOTHING
+        : events.map(({ name, time, attributes = NO_ATTRIBUTES }) => ({
+            name: textOf(name),
+            timeMs: toMs(time),
+            attributes,
+          })),
+    links:
+      links.length === 0
+        ? NOTHING
+        : links.map(({ context: { traceId, spanId }, attributes = NO_ATTRIBUTES }) => ({
+            traceId,
+            spanId,
+            attributes,
+          })),
+    scope: span.instrumentationScope ?? span.instrumentationLibrary ?? NO_SCOPE,
+    resource: span.resource,
+  };
+}
+
+/** A span that has started. It keeps the SDK's own object, which the helper calls write to. */
+export class StartedSpan implements OpenSpan {
+  readonly traceId: string;
+  readonly spanId: string;
+  readonly parentSpanId: string | undefined;
+  readonly parentIsRemote: boolean;
+  readonly kind: SpanKind;
+  readonly startMs: number;
+
+  constructor(
+    readonly span: SdkSpan & Span,
+    parentContext: Context | undefined,
+  ) {
+    ({ traceId: this.traceId, spanId: this.spanId } = span.spanContext());
+    this.parentSpanId = parentIdOf(span);
+    // SDK 1 tells whether the parent is remote only through the context.
+    const parent =
+      span.parentSpanContext ??
+      (span.parentSpanId && parentContext ? trace.getSpanContext(parentContext) : undefined);
+    this.parentIsRemote = parent?.isRemote === true;
+    this.kind = KINDS[span.kind] ?? 'internal';
+    this.startMs = toMs(span.startTime) || 0;
+  }
+
+  snapshot(): SpanData {
+    return spanDataOf(this.span, this.parentIsRemote);
+  }
+}

@@ -1,0 +1,54 @@
+import type { App } from '../app/app';
+import { AppLink } from '../app/app-link';
+import type { BridgeOptions } from '../config/settings';
+import type { Clock } from '../support/clock';
+import type { DeliveryStats } from '../support/ledger';
+import type { SpanData } from '../translate/telemetry';
+import { spanDataOf, type SdkSpan } from './sdk-span';
+
+/** `ExportResultCode.SUCCESS`. The spans are ours from here on, and so is any retry. */
+const TAKEN = { code: 0 } as const;
+
+function add({ pipeline, clock }: App, span: SpanData): void {
+  pipeline.ended.add(span, clock.now());
+}
+
+/**
+ * Gives the same transactions as `NewRelicSpanProcessor`, under a batch or simple processor. Those
+ * pass on sampled spans only, so behind a sampler the counts are a sample too.
+ */
+export class NewRelicSpanExporter {
+  private readonly link: AppLink;
+
+  constructor(options?: BridgeOptions);
+  /** @internal */
+  constructor(options: BridgeOptions | undefined, clock: Clock | undefined);
+  constructor(options?: BridgeOptions, clock?: Clock) {
+    this.link = new AppLink(options, clock);
+  }
+
+  export(spans: readonly SdkSpan[], done: (result: { code: 0 }) => void): void {
+    for (const span of this.link.isActive ? spans : []) {
+      try {
+        this.link.use(span.resource, 'spans', spanDataOf(span), add);
+      } catch (error) {
+        this.link.fail('spans', error);
+      }
+    }
+    done(TAKEN);
+  }
+
+  /** Sends every transaction whose root has been exported. It never rejects. */
+  forceFlush(): Promise<void> {
+    return this.link.flush();
+  }
+
+  shutdown(): Promise<void> {
+    return this.link.close();
+  }
+
+  /** What has been delivered and dropped so far. */
+  stats(): DeliveryStats {
+    return this.link.stats();
+  }
+}

@@ -1,0 +1,62 @@
+import type { Context, Span } from '@opentelemetry/api';
+import type { App } from '../app/app';
+import { AppLink } from '../app/app-link';
+import type { BridgeOptions } from '../config/settings';
+import type { Clock } from '../support/clock';
+import type { DeliveryStats } from '../support/ledger';
+import type { OpenSpan, SpanData } from '../translate/telemetry';
+import { spanDataOf, StartedSpan, type SdkSpan } from './sdk-span';
+
+function start({ pipeline }: App, span: OpenSpan): void {
+  pipeline.live.start(span);
+}
+
+/** A span whose start we missed is grouped as an exporter's would be. */
+function end({ pipeline, clock }: App, span: SpanData): void {
+  if (!pipeline.live.end(span)) pipeline.ended.add(span, clock.now());
+}
+
+/** Reports spans to New Relic as transactions and segments. It counts every span that is recorded. */
+export class NewRelicSpanProcessor {
+  /** @internal */
+  readonly link: AppLink;
+
+  constructor(options?: BridgeOptions);
+  /** @internal */
+  constructor(options: BridgeOptions | undefined, clock: Clock | undefined);
+  constructor(options?: BridgeOptions, clock?: Clock) {
+    this.link = new AppLink(options, clock);
+  }
+
+  onStart(span: SdkSpan & Span, parentContext: Context): void {
+    if (!this.link.isActive) return;
+    try {
+      this.link.use(span.resource, undefined, new StartedSpan(span, parentContext), start);
+    } catch (error) {
+      this.link.fail(undefined, error);
+    }
+  }
+
+  onEnd(span: SdkSpan): void {
+    if (!this.link.isActive) return;
+    try {
+      this.link.use(span.resource, 'spans', spanDataOf(span), end);
+    } catch (error) {
+      this.link.fail('spans', error);
+    }
+  }
+
+  /** Sends every transaction whose root has ended. It never rejects: see `stats()` for losses. */
+  forceFlush(): Promise<void> {
+    return this.link.flush();
+  }
+
+  shutdown(): Promise<void> {
+    return this.link.close();
+  }
+
+  /** What has been delivered and dropped so far. */
+  stats(): DeliveryStats {
+    return this.link.stats();
+  }
+}
