@@ -13,10 +13,13 @@ import type { LogData, MetricCollection, Resource, SpanData } from '../translate
 import type { TranslationSink } from '../translate/translator';
 import { Pipeline } from './pipeline';
 
-export interface OfflineOptions {
+export interface OfflineSetup {
   readonly settings: Settings;
   readonly metricSettings: MetricSettings;
   readonly log: Log;
+}
+
+export interface OfflineOptions extends OfflineSetup {
   /** Memory for the spans of incomplete transactions, over all services. */
   readonly budgetBytes: number;
   /** Gets each request's body as it would go on the wire, before gzip. */

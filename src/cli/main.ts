@@ -1,1 +1,45 @@
-export {};
+#!/usr/bin/env node
+import { Command, CommanderError, Option } from 'commander';
+import { LIBRARY_VERSION } from '../support/version';
+import { CommandError, EXIT } from './exit-codes';
+import { say } from './output';
+import type { TranslateOptions } from './translate';
+
+// Each command is loaded when it runs, so that none pays for the others.
+const program = new Command('nr-bridge')
+  .description('See what New Relic will make of your OpenTelemetry data.')
+  .version(LIBRARY_VERSION)
+  .showHelpAfterError('(add --help for the usage)')
+  .exitOverride();
+
+program
+  .command('translate')
+  .description('print the payloads that OTLP traces, metrics and logs become, one JSON line each')
+  .argument('[files...]', 'OTLP or Jaeger files; - or none for standard input')
+  .addOption(
+    new Option('--protocol <version>', 'integration protocol (default: 3)').choices([
+      '2',
+      '3',
+      '4',
+    ]),
+  )
+  .action(async (files: string[], options: TranslateOptions) => {
+    const { translate } = await import('./translate');
+    process.exitCode = await translate(files, options);
+  });
+
+// With standard error closed there is nobody left to tell.
+process.stderr.on('error', () => undefined);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.usage;
+  } else if (error instanceof CommandError) {
+    say(error.message);
+    process.exitCode = error.exitCode;
+  } else {
+    throw error;
+  }
+}

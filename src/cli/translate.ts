@@ -1,0 +1,62 @@
+import { OfflineTranslator } from '../app/offline';
+import { describeLosses } from '../compare/losses';
+import { payloadLine } from '../compare/recording';
+import type { MetricSettings } from '../config/metric-settings';
+import type { ExitCode } from './exit-codes';
+import { filesOrStandardInput, Inputs } from './inputs';
+import { LineWriter, say } from './output';
+import { setupFromEnvironment } from './setup';
+
+/** For spans that wait for the rest of their transaction. Past it, the oldest go out first. */
+const BUDGET_BYTES = 32 * 1024 * 1024;
+
+export interface TranslateOptions {
+  readonly protocol?: string;
+}
+
+export async function translate(files: string[], options: TranslateOptions): Promise<ExitCode> {
+  const setup = setupFromEnvironment();
+  const protocol = Number(
+    options.protocol ?? setup.metricSettings.protocol,
+  ) as MetricSettings['protocol'];
+  const output = new LineWriter(process.stdout, 'the output');
+  const translator = new OfflineTranslator({
+    ...setup,
+    metricSettings: { ...setup.metricSettings, protocol },
+    budgetBytes: BUDGET_BYTES,
+    onPayload: (app, method, json) => output.write(payloadLine(app, method, json)),
+    onMetrics(app, translation) {
+      for (const payload of translation.payloads(protocol))
+        output.write(payloadLine(app, 'integration', JSON.stringify(payload)));
+    },
+  });
+
+  const inputs = new Inputs();
+  const filesWithPayloads = new Set<string>();
+  let repeatedSpans = 0;
+  for await (const item of inputs.read(filesOrStandardInput(files))) {
+    if (item.type === 'harvest') {
+      filesWithPayloads.add(item.file);
+      continue;
+    }
+    const { spans, metrics, logs } = item.telemetry;
+    for (const span of spans) {
+      if (!translator.addSpan(span)) repeatedSpans++;
+      if (output.isFull) await output.drain();
+    }
+    for (const collection of metrics) translator.addMetrics(collection);
+    for (const log of logs) translator.addLog(log);
+    await output.drain();
+    if (output.isClosed) break;
+  }
+  for (const file of filesWithPayloads)
+    inputs.report({
+      file,
+      cause: 'its New Relic payloads are left out: they are translated already',
+    });
+
+  if (!output.isClosed)
+    for (const line of describeLosses(translator.finish(), repeatedSpans)) say(line);
+  await output.flush();
+  return inputs.finish();
+}
