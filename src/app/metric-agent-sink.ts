@@ -1,6 +1,5 @@
 import type { MetricSettings } from '../config/metric-settings';
 import type { LocalSetup } from '../config/resolve';
-import type { Payload } from '../integration/payload';
 import { Outbox } from '../integration/transport/outbox';
 import type { Transport } from '../integration/transport/transport';
 import type { Clock } from '../support/clock';
@@ -38,8 +37,8 @@ export class AgentSink implements MetricSink {
   }
 
   accept(translation: Translation): Steps<void> {
-    return translation.eachPayload(this.settings.protocol, (payload) =>
-      this.outbox.add(payload, itemsIn(payload)),
+    return translation.eachLine(this.settings.protocol, (line, items) =>
+      this.outbox.add(line, items),
     );
   }
 
@@ -62,8 +61,4 @@ export class AgentSink implements MetricSink {
   stats(): DeliveryStats {
     return Ledger.stats([this.ledger]);
   }
-}
-
-function itemsIn({ data }: Payload): number {
-  return data.reduce((sum, { metrics }) => sum + metrics.length, 0);
 }

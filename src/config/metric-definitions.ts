@@ -17,6 +17,13 @@ const eventType: ValueType<string> = {
   read: (given) => (typeof given === 'string' && /^[\w:]{1,255}$/.test(given) ? given : undefined),
 };
 
+/** A timer takes 0, or more than 32 bits, to mean one millisecond. */
+const period: ValueType<number> = {
+  ...type.milliseconds,
+  expected: 'a number of milliseconds above 0',
+  read: (given, warn) => (given === 0 ? undefined : type.milliseconds.read(given, warn)),
+};
+
 const isPercentile = (given: unknown): given is number =>
   typeof given === 'number' && given > 0 && given <= 100;
 
@@ -78,14 +85,9 @@ function readRule(given: unknown): MetricRule | string {
 
 const rules: ValueType<readonly MetricRule[]> = {
   expected: 'a list of rules such as [{"instrument":"http.*","sourceType":"RATE"}]',
-  read(given, warn) {
-    if (!Array.isArray(given)) return undefined;
-    const read = given.map(readRule);
-    if (read.every((rule) => typeof rule !== 'string')) return read;
-    read.forEach((rule, index) => {
-      if (typeof rule === 'string') warn(`rule ${index + 1} ${rule}`);
-    });
-    return undefined;
+  read(given) {
+    const read = Array.isArray(given) ? given.map(readRule) : undefined;
+    return read?.every((rule) => typeof rule !== 'string') ? read : undefined;
   },
   fromText: (text) => type.texts.fromText?.(text),
 };
@@ -106,8 +108,8 @@ export const METRIC_DEFINITIONS: Definitions<MetricSettings> = {
   agent: {
     host: optional(type.hostName, 'BRIDGE_METRICS_AGENT_HOST'),
     port: optional(type.port, 'BRIDGE_METRICS_AGENT_PORT'),
-    timeoutMs: setting(type.milliseconds, 10_000, 'BRIDGE_METRICS_AGENT_TIMEOUT_MS'),
-    heartbeatMs: setting(type.positive, 5000, 'BRIDGE_METRICS_AGENT_HEARTBEAT_MS'),
+    timeoutMs: setting(period, 10_000, 'BRIDGE_METRICS_AGENT_TIMEOUT_MS'),
+    heartbeatMs: setting(period, 5000, 'BRIDGE_METRICS_AGENT_HEARTBEAT_MS'),
   },
   protocol: setting(protocol, 3, 'BRIDGE_METRICS_PROTOCOL'),
   temporality: setting(type.oneOf('delta', 'cumulative'), 'delta', 'BRIDGE_METRICS_TEMPORALITY'),
@@ -149,7 +151,9 @@ function refuseWrongOutput(output: unknown, destination: unknown): void {
 
 /** Throws the rule's own fault, which says more than the list's expected form. */
 function refuseWrongRules(given: unknown): void {
-  rules.read(given, (problem) => {
-    throw optionError(`option metrics.rules: ${problem}.`);
+  if (!Array.isArray(given)) return;
+  given.map(readRule).forEach((rule, index) => {
+    if (typeof rule === 'string')
+      throw optionError(`option metrics.rules: rule ${index + 1} ${rule}.`);
   });
 }

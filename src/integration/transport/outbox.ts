@@ -36,13 +36,14 @@ export class Outbox {
 
   constructor(private readonly options: OutboxOptions) {}
 
-  add(payload: unknown, items: number): void {
+  /** `text` is one payload, with its newline. */
+  add(text: string, items: number): void {
     if (this.isClosed) {
       this.count('shutdown', items);
       return;
     }
     // As a buffer it is outside the app's heap.
-    const line = Buffer.from(`${JSON.stringify(payload)}\n`);
+    const line = Buffer.from(text);
     this.waiting.push({ line, items });
     this.waitingBytes += line.length;
     void this.flush();

@@ -2,87 +2,120 @@ import {
   AGENT_LIMITS,
   type DimensionalDataset,
   type DimensionalMetric,
-  type SummaryValue,
 } from '../../integration/payload';
 import type { Tally } from '../../support/ledger';
 import { setOwn } from '../../support/objects';
 import type { Scalar } from '../../support/scalar';
+import type { Dimensions } from './dimensions';
 import { attributeFieldName } from './field-names';
-import type { Reading } from './reading';
+import type { PayloadWriter } from './payload-writer';
+import type { Column, Reading } from './reading';
 import { entityOf, type Service } from './service';
 
 /** Protocol 4. Differences go as `count`: the agent's own `cumulative-count` loses the first. */
 
-/** What New Relic's Metric API takes, less room for the resource's and the agent's. */
 const MAX_ATTRIBUTES = 100;
 
 const SUMMARY_SUFFIXES = new Set(['.count', '.sum', '.min', '.max']);
 
-/** An empty dataset for the entity and the meter of `reading`. */
-export function datasetFor({ plan, metric }: Reading, service: Service): DimensionalDataset {
+/** The dataset for the entity and the meter of `reading`, less its metrics and inventory. */
+export function datasetFor(
+  { plan, metric }: Reading,
+  service: Service,
+): Omit<DimensionalDataset, 'metrics' | 'inventory'> {
   const entity = entityOf(plan.entity, service);
   const attributes = Object.fromEntries(service.attributes);
   if (metric.scope.name) attributes['otel.scope.name'] = metric.scope.name;
-  const empty = { common: { attributes }, metrics: [], inventory: {}, events: [] };
-  if (!entity) return { ...empty, ignore_entity: false };
+  const shared = { common: { attributes }, events: [] };
+  if (!entity) return { ...shared, ignore_entity: false };
   // New Relic can switch the registering of entities off, and the agent then discards their data.
   // Without it, only the metadata reaches the metrics.
   const ids = Object.fromEntries(entity.id_attributes.map(({ Key, Value }) => [Key, Value]));
   const metadata = { ...ids, entityName: entity.name, entityType: entity.type };
-  return { ...empty, entity: { ...entity, metadata }, ignore_entity: true };
+  return { ...shared, entity: { ...entity, metadata }, ignore_entity: true };
 }
 
-export function addMetrics(
-  metrics: DimensionalMetric[],
-  reading: Reading,
-  droppedAttributes: Tally,
-): void {
-  const attributes = attributesOf(reading, droppedAttributes);
-  const summary = summaryOf(reading);
-  if (summary) metrics.push(metricOf(reading, '', 'summary', summary, attributes));
-  for (const { suffix, sourceType, value, le } of reading.fields) {
-    if (summary && SUMMARY_SUFFIXES.has(suffix)) continue;
-    const type = sourceType === 'DELTA' || sourceType === 'PDELTA' ? 'count' : 'gauge';
-    if (le === undefined) metrics.push(metricOf(reading, suffix, type, value, attributes));
-    else metrics.push(metricOf(reading, '_bucket', type, value, withBound(attributes, le)));
+/** The JSON of a metric up to its value. The points of an instrument mostly share it. */
+interface Head {
+  readonly type: DimensionalMetric['type'];
+  readonly startMs: number;
+  readonly endMs: number;
+  readonly json: string;
+}
+
+export class DimensionalWriter {
+  private readonly heads = new Map<Column, Head>();
+
+  constructor(
+    private readonly payloads: PayloadWriter,
+    private readonly droppedAttributes: Tally,
+  ) {}
+
+  write(reading: Reading): void {
+    const { dimensions, fields } = reading;
+    const tail = this.tailOf(dimensions);
+    const summary = summaryJson(reading);
+    for (const { column, value } of fields) {
+      const { suffix, sourceType, le } = column;
+      if (summary && SUMMARY_SUFFIXES.has(suffix)) {
+        if (suffix === '.count')
+          this.payloads.add(this.headOf(reading, column, 'summary') + summary + tail);
+        continue;
+      }
+      const type = sourceType === 'DELTA' || sourceType === 'PDELTA' ? 'count' : 'gauge';
+      const end = le === undefined ? tail : tailWith(attributesOf(dimensions, { le }));
+      this.payloads.add(this.headOf(reading, column, type) + String(value) + end);
+    }
+  }
+
+  private headOf({ startMs, endMs }: Reading, column: Column, type: Head['type']): string {
+    const head = this.heads.get(column);
+    if (head?.type === type && head.startMs === startMs && head.endMs === endMs) return head.json;
+
+    const suffix = type === 'summary' ? '' : column.le === undefined ? column.suffix : '_bucket';
+    const end = Math.round(endMs);
+    const start = type !== 'gauge' && startMs > 0 ? Math.min(Math.round(startMs), end) : end;
+    const json = JSON.stringify({
+      name: column.metric.name.slice(0, AGENT_LIMITS.nameBytes - suffix.length) + suffix,
+      type,
+      timestamp: start > 0 ? start : undefined,
+      'interval.ms': type === 'gauge' ? undefined : Math.max(end - start, 1),
+      value: 0,
+    } satisfies Omit<DimensionalMetric, 'attributes'>).slice(0, -'0}'.length);
+    this.heads.set(column, { type, startMs, endMs, json });
+    return json;
+  }
+
+  private tailOf(dimensions: Dimensions): string {
+    if (dimensions.metricJson !== undefined) return dimensions.metricJson;
+    const attributes = attributesOf(dimensions, {});
+    const dropped = dimensions.names.length - Object.keys(attributes).length;
+    const json = tailWith(attributes);
+    if (dropped === 0) dimensions.metricJson = json;
+    this.droppedAttributes.count += dropped;
+    return json;
   }
 }
 
-function metricOf(
-  { metric, startMs, endMs }: Reading,
-  suffix: string,
-  type: DimensionalMetric['type'],
-  value: DimensionalMetric['value'],
-  attributes: DimensionalMetric['attributes'],
-): DimensionalMetric {
-  const name = metric.name.slice(0, AGENT_LIMITS.nameBytes - suffix.length) + suffix;
-  const end = Math.round(endMs);
-  const start = type !== 'gauge' && startMs > 0 ? Math.min(Math.round(startMs), end) : end;
-  const intervalMs = type === 'gauge' ? undefined : Math.max(end - start, 1);
-  const timestamp = start > 0 ? start : undefined;
-  return { name, type, value, timestamp, 'interval.ms': intervalMs, attributes };
+function tailWith(attributes: Record<string, Scalar>): string {
+  return [',"attributes":', JSON.stringify(attributes), '}'].join('');
 }
 
-/** The agent would read a missing member as 0. */
-function summaryOf({ distribution, plan }: Reading): SummaryValue | undefined {
+/** Only when every member is known, since the agent reads a missing one as 0. */
+function summaryJson({ distribution, plan }: Reading): string | undefined {
   if (!distribution || plan.sourceType !== 'PDELTA') return undefined;
   const { count, sum, min, max } = distribution;
   if (sum === undefined || min === undefined || max === undefined) return undefined;
-  return { count, sum, min, max };
+  return `{"count":${count},"sum":${sum},"min":${min},"max":${max}}`;
 }
 
-function attributesOf({ dimensions }: Reading, dropped: Tally): Record<string, Scalar> {
-  const attributes: Record<string, Scalar> = {};
-  dimensions.names.forEach((name, at) => {
-    const value = dimensions.values[at];
-    if (value === undefined || at >= MAX_ATTRIBUTES) dropped.count++;
-    else setOwn(attributes, attributeFieldName(name, attributes), value);
+function attributesOf(
+  { names, values }: Dimensions,
+  attributes: Record<string, Scalar>,
+): Record<string, Scalar> {
+  names.slice(0, MAX_ATTRIBUTES).forEach((name, at) => {
+    const value = values[at];
+    if (value !== undefined) setOwn(attributes, attributeFieldName(name, attributes), value);
   });
   return attributes;
-}
-
-function withBound(attributes: Record<string, Scalar>, le: string): Record<string, Scalar> {
-  const own = attributes.le;
-  if (own === undefined) return { ...attributes, le };
-  return { ...attributes, [attributeFieldName('le', attributes)]: own, le };
 }

@@ -11,17 +11,19 @@ export interface Dimensions {
   readonly names: readonly string[];
   /** Beside `names`. Undefined for a value that has no scalar form or found no room. */
   readonly values: readonly (Scalar | undefined)[];
-  /** The length of all strings among the values. */
-  readonly textLength: number;
+  /** Their JSON for a sample and for protocol 4, kept here by whoever first writes it. */
+  sampleJson: string | undefined;
+  metricJson: string | undefined;
 }
 
 /** Even as six-byte JSON escapes, this much text keeps a sample under the agent's megabyte. */
 const MAX_TEXT_LENGTH = 48_000;
 const MAX_PLAIN_KEY_LENGTH = 300;
 
-/** The points of an instrument mostly have the same names, so the work on those is done once. */
+/** Neighbouring points mostly have the same names, so the work on those is done once. */
 export class DimensionReader {
-  private given: readonly string[] = [];
+  /** The names last read, in the order in which they were given. */
+  givenNames: readonly string[] = [];
   private sorted: readonly string[] = [];
   private names: readonly string[] = [];
   private keyPrefix = '[]';
@@ -41,13 +43,13 @@ export class DimensionReader {
       return text;
     });
     if (key.length > MAX_PLAIN_KEY_LENGTH) key = digest(key);
-    return { key, names: this.names, values, textLength };
+    return { key, names: this.names, values, sampleJson: undefined, metricJson: undefined };
   }
 
   private learnNames(given: readonly string[]): void {
-    const known = this.given;
+    const known = this.givenNames;
     if (given.length === known.length && given.every((name, at) => name === known[at])) return;
-    this.given = given;
+    this.givenNames = given;
     this.sorted = given.toSorted();
     this.names = this.sorted.map((name) => truncateBytes(name, AGENT_LIMITS.nameBytes));
     this.keyPrefix = JSON.stringify(this.sorted);

@@ -18,7 +18,7 @@ const RESERVED = new Set([
   'reportingAgent',
 ]);
 
-function isReserved(name: string): boolean {
+export function isReserved(name: string): boolean {
   return RESERVED.has(name) || name.startsWith('label.');
 }
 

@@ -2,7 +2,6 @@ import type { MetricSettings } from '../../config/metric-settings';
 import type { Observation } from '../../integration/difference';
 import type { MetricData } from '../telemetry';
 import type { Bucketed } from './buckets';
-import { metricFieldName } from './field-names';
 import { planFor, type Plan } from './plan';
 
 /** The last that was seen of a series. For a distribution, `value` is its count. */
@@ -13,7 +12,6 @@ export interface Baseline extends Observation {
 }
 
 const MAX_INSTRUMENTS = 5000;
-const MAX_CACHED_FIELD_NAMES = 300;
 
 /** What is remembered of one instrument between collections. */
 export class Instrument {
@@ -24,23 +22,10 @@ export class Instrument {
   lastSeenMs = 0;
   /** The running total of an up-down counter cannot be learned again, however long it is idle. */
   readonly holdsLevels: boolean;
-  private readonly name: string;
-  private readonly fieldNames = new Map<string, string>();
 
   constructor(metric: MetricData, settings: MetricSettings) {
     this.plan = planFor(metric, settings);
-    this.name = metric.name;
     this.holdsLevels = metric.type === 'sum' && !metric.monotonic && metric.temporality === 'delta';
-  }
-
-  /** Building the name for each point would cost more than the rest of its translation. */
-  fieldName(suffix: string): string {
-    let name = this.fieldNames.get(suffix);
-    if (name === undefined) {
-      name = metricFieldName(this.name, suffix);
-      if (this.fieldNames.size < MAX_CACHED_FIELD_NAMES) this.fieldNames.set(suffix, name);
-    }
-    return name;
   }
 }
 

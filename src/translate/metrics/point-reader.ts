@@ -2,10 +2,11 @@ import type { MetricSourceType } from '../../config/metric-settings';
 import { express, isRate } from '../../integration/difference';
 import type { Distribution, MetricData, Point, Summary } from '../telemetry';
 import { bucketsSince, percentileOf, type Bucketed } from './buckets';
-import { DimensionReader } from './dimensions';
+import type { DimensionCache } from './dimension-cache';
+import { metricFieldName } from './field-names';
 import type { Baseline, Instrument } from './instrument';
 import type { Interval, IntervalFinder, NoInterval } from './interval';
-import type { Field, Reading } from './reading';
+import type { Column, Field, Reading } from './reading';
 
 type Distributed = Bucketed | Summary;
 
@@ -14,13 +15,16 @@ export type NoReading = NoInterval | 'invalid' | 'empty';
 
 /** Reads the points of one instrument in one collection. */
 export class PointReader {
-  private readonly dimensionReader = new DimensionReader();
-  private fields: Field[] = [];
+  private readonly columns = new Map<string, Column>();
+  /** Those of the point in hand come first. Each reading gets a copy of just its size. */
+  private readonly fields: Field[] = [];
+  private fieldCount = 0;
 
   constructor(
     private readonly metric: MetricData,
     private readonly instrument: Instrument,
     private readonly intervals: IntervalFinder,
+    private readonly dimensions: DimensionCache,
   ) {}
 
   read(point: Point<number | Distributed>): Reading | NoReading {
@@ -28,16 +32,17 @@ export class PointReader {
     const { value, endMs } = point;
     const now = this.baselineOf(point);
     if (!Number.isFinite(now.value + endMs + now.startMs)) return 'invalid';
-    const dimensions = this.dimensionReader.read(point.attributes);
+    const dimensions = this.dimensions.read(point.attributes);
     const interval = this.intervals.find(metric, instrument, dimensions.key, now);
     if (typeof interval === 'string') return interval;
 
-    const fields = (this.fields = []);
+    this.fieldCount = 0;
     let distribution: Distribution | undefined;
     if (typeof value === 'number')
       this.addSum('', interval.change, interval.totals.value, interval);
     else if (interval.change > 0) distribution = this.addDistribution(value, interval);
-    if (fields.length === 0) return 'empty';
+    if (this.fieldCount === 0) return 'empty';
+    const fields = this.fields.slice(0, this.fieldCount);
     const { startMs } = interval;
     return { metric, plan: instrument.plan, dimensions, startMs, endMs, fields, distribution };
   }
@@ -110,8 +115,14 @@ export class PointReader {
     le?: string,
   ): void {
     if (value === undefined || !Number.isFinite(value)) return;
-    const name = this.instrument.fieldName(suffix);
-    this.fields.push({ metric: this.metric, name, suffix, sourceType, value, le });
+    let column = this.columns.get(suffix);
+    if (!column) {
+      const { metric } = this;
+      const name = metricFieldName(metric.name, suffix);
+      column = { metric, name, suffix, sourceType, le, label: `,${JSON.stringify(name)}:` };
+      this.columns.set(suffix, column);
+    }
+    this.fields[this.fieldCount++] = { column, value };
   }
 }
 

@@ -3,29 +3,40 @@ import type { Distribution, MetricData } from '../telemetry';
 import type { Dimensions } from './dimensions';
 import type { Plan } from './plan';
 
-/** One number to publish. */
-export interface Field {
-  /** The instrument that made it. */
+/** What the fields of one name have in common, across the points of an instrument. */
+export interface Column {
+  /** The instrument that makes it. */
   readonly metric: MetricData;
   /** Its name in a metric set. */
   readonly name: string;
   /** What follows the instrument's name: `''`, `'.count'`, `'.p95'`, … */
   readonly suffix: string;
   readonly sourceType: MetricSourceType;
-  readonly value: number;
   /** The upper bound, if this counts the values up to one. */
   readonly le: string | undefined;
+  /** `,"name":` */
+  readonly label: string;
+}
+
+/** One finite number to publish. */
+export interface Field {
+  readonly column: Column;
+  readonly value: number;
+}
+
+/** Fields that can share a sample. */
+export interface Row {
+  readonly plan: Plan;
+  readonly dimensions: Dimensions;
+  readonly endMs: number;
+  readonly fields: readonly Field[];
 }
 
 /** What one data point says about its interval, whatever its temporality was. */
-export interface Reading {
+export interface Reading extends Row {
   readonly metric: MetricData;
-  readonly plan: Plan;
-  readonly dimensions: Dimensions;
   /** Zero when it is not known. */
   readonly startMs: number;
-  readonly endMs: number;
-  readonly fields: readonly Field[];
   /** What a histogram or summary took in during the interval. */
   readonly distribution: Distribution | undefined;
 }

@@ -1,95 +1,70 @@
-import type { EntityIdentity, Sample } from '../../integration/payload';
-import type { Tally } from '../../support/ledger';
-import { setOwn } from '../../support/objects';
-import type { Scalar } from '../../support/scalar';
-import type { Dimensions } from './dimensions';
-import { attributeFieldName } from './field-names';
+import type { EntityIdentity } from '../../integration/payload';
 import type { Plan } from './plan';
-import type { Field, Reading } from './reading';
+import type { Row } from './reading';
 import { entityOf, type Service } from './service';
 
-/** The fields that share an entity, an event type, attributes and a time. */
-export interface TranslatedSet {
+/** The sets of one entity and event type. */
+export interface SetGroup {
   /** Absent for the Infrastructure agent's host. */
   readonly entity: EntityIdentity | undefined;
   readonly eventType: string;
-  readonly timeMs: number;
-  readonly dimensions: Dimensions;
-  /** Each names the instrument that made it. */
-  readonly fields: Field[];
+  readonly rows: Row[];
 }
 
-interface Group {
-  readonly entity: EntityIdentity | undefined;
-  readonly sets: TranslatedSet[];
-  /** By attributes, the set that is being filled. */
-  readonly open: Map<string, TranslatedSet>;
+interface OpenGroup extends SetGroup {
+  /** By attributes, where in `rows` the set is that is being filled. */
+  readonly open: Map<string, number>;
 }
 
-/** `event_type` and `timestamp`. */
-const OWN_FIELDS = 2;
 /** Attributes that would leave less room than this for metrics are dropped. */
 const MIN_METRIC_FIELDS = 4;
 const SAME_TIME_MS = 1000;
 
-/** Gathers readings into sets of at most `maxFields` fields. */
+/** Joins the readings that share an entity, an event type, attributes and a time. */
 export class SetBuilder {
-  private readonly groups = new Map<string, Group>();
-  private readonly groupsByPlan = new Map<Plan, Group>();
-  private readonly room: number;
+  private readonly groupsByKey = new Map<string, OpenGroup>();
+  private readonly groupsByPlan = new Map<Plan, OpenGroup>();
 
   constructor(
     private readonly service: Service,
-    maxFields: number,
-    private readonly droppedAttributes: Tally,
-  ) {
-    this.room = maxFields - OWN_FIELDS - service.attributes.length;
+    /** For a set's metrics and its point attributes together. */
+    private readonly room: number,
+  ) {}
+
+  get groups(): Iterable<SetGroup> {
+    return this.groupsByKey.values();
   }
 
-  add({ plan, dimensions, endMs, fields }: Reading): void {
-    const group = this.groupOf(plan);
+  add(row: Row): void {
+    const { dimensions, fields } = row;
+    const { rows, open } = this.groupOf(row.plan);
     const capacity = Math.max(this.room - dimensions.names.length, MIN_METRIC_FIELDS);
-    let set = group.open.get(dimensions.key);
-    if (set && !accepts(set, endMs, fields, capacity)) set = undefined;
-    for (const field of fields) {
-      if (!set || set.fields.length >= capacity) {
-        const { entity } = group;
-        set = { entity, eventType: plan.eventType, timeMs: endMs, dimensions, fields: [] };
-        group.open.set(dimensions.key, set);
-        group.sets.push(set);
-      }
-      set.fields.push(field);
+    const at = open.get(dimensions.key);
+    const set = at === undefined ? undefined : rows[at];
+    if (at !== undefined && set && canJoin(set, row, capacity)) {
+      rows[at] = {
+        plan: set.plan,
+        dimensions,
+        endMs: set.endMs,
+        fields: set.fields.concat(fields),
+      };
+      return;
     }
+    if (fields.length <= capacity) rows.push(row);
+    else
+      for (let from = 0; from < fields.length; from += capacity)
+        rows.push({ ...row, fields: fields.slice(from, from + capacity) });
+    open.set(dimensions.key, rows.length - 1);
   }
 
-  /** Those of one entity and event type come together. */
-  sets(): TranslatedSet[] {
-    return ([] as TranslatedSet[]).concat(...[...this.groups.values()].map(({ sets }) => sets));
-  }
-
-  /** The flat form. Metrics take their names first, so that it is the attributes that give way. */
-  sampleOf({ eventType, timeMs, dimensions, fields }: TranslatedSet): Sample {
-    const sample: Sample = { event_type: eventType };
-    if (timeMs > 0) sample.timestamp = Math.floor(timeMs / 1000);
-    for (const { name, value } of fields) setOwn<Scalar>(sample, name, value);
-    for (const [name, value] of this.service.attributes)
-      setOwn<Scalar>(sample, attributeFieldName(name, sample), String(value));
-    const room = this.room - fields.length;
-    dimensions.names.forEach((name, at) => {
-      const value = dimensions.values[at];
-      if (value === undefined || at >= room) this.droppedAttributes.count++;
-      else setOwn<Scalar>(sample, attributeFieldName(name, sample), String(value));
-    });
-    return sample;
-  }
-
-  private groupOf(plan: Plan): Group {
+  private groupOf(plan: Plan): OpenGroup {
     let group = this.groupsByPlan.get(plan);
     if (!group) {
+      const { eventType } = plan;
       const entity = entityOf(plan.entity, this.service);
-      const key = JSON.stringify([entity, plan.eventType]);
-      group = this.groups.get(key) ?? { entity, sets: [], open: new Map() };
-      this.groups.set(key, group);
+      const key = JSON.stringify([entity, eventType]);
+      group = this.groupsByKey.get(key) ?? { entity, eventType, rows: [], open: new Map() };
+      this.groupsByKey.set(key, group);
       this.groupsByPlan.set(plan, group);
     }
     return group;
@@ -97,15 +72,10 @@ export class SetBuilder {
 }
 
 /** Two meters can have an instrument of the same name. Each then gets a set of its own. */
-function accepts(
-  set: TranslatedSet,
-  timeMs: number,
-  fields: readonly Field[],
-  capacity: number,
-): boolean {
+function canJoin(set: Row, row: Row, capacity: number): boolean {
   return (
-    set.fields.length + fields.length <= capacity &&
-    Math.abs(set.timeMs - timeMs) < SAME_TIME_MS &&
-    !fields.some(({ name }) => set.fields.some((field) => field.name === name))
+    set.fields.length + row.fields.length <= capacity &&
+    Math.abs(set.endMs - row.endMs) < SAME_TIME_MS &&
+    !row.fields.some(({ column }) => set.fields.some((field) => field.column.name === column.name))
   );
 }

@@ -1,8 +1,15 @@
 /** Work that pauses now and then, so that a live caller can let the event loop turn. */
 export type Steps<Result> = Generator<undefined, Result, undefined>;
 
-/** About a millisecond of work. */
+/** A few milliseconds of work at most. */
 export const ITEMS_PER_STEP = 1000;
+
+export function* inSteps<Item>(items: readonly Item[], visit: (item: Item) => void): Steps<void> {
+  for (let from = 0; from < items.length; from += ITEMS_PER_STEP) {
+    if (from > 0) yield;
+    items.slice(from, from + ITEMS_PER_STEP).forEach(visit);
+  }
+}
 
 export function runAtOnce<Result>(steps: Steps<Result>): Result {
   for (;;) {

@@ -2,27 +2,29 @@ import type { MetricSummary } from '../../apm/records';
 import type { MetricSettings } from '../../config/metric-settings';
 import {
   AGENT_LIMITS,
-  type DimensionalDataset,
+  type EntityIdentity,
   type Payload,
   type Sample,
-  type SampleDataset,
 } from '../../integration/payload';
 import type { Tally } from '../../support/ledger';
-import { LIBRARY_NAME, LIBRARY_VERSION } from '../../support/version';
-import { addMetrics, datasetFor } from './dimensional';
-import type { Reading } from './reading';
+import { datasetFor, DimensionalWriter } from './dimensional';
+import { PayloadWriter, type TakeLine } from './payload-writer';
+import type { Column, Reading, Row } from './reading';
+import { SampleWriter } from './samples';
 import type { Service } from './service';
-import { SetBuilder, type TranslatedSet } from './sets';
-import { ITEMS_PER_STEP, runAtOnce, type Steps } from './steps';
+import { SetBuilder, type SetGroup } from './sets';
+import { inSteps, runAtOnce, type Steps } from './steps';
 import { timeslicesOf } from './timeslices';
 
-export interface SampledSet extends TranslatedSet {
+export interface TranslatedSet {
+  /** Absent for the Infrastructure agent's host. */
+  readonly entity: EntityIdentity | undefined;
+  readonly eventType: string;
+  readonly timeMs: number;
   readonly sample: Sample;
+  /** The sample's metrics: each has its `name`, its `sourceType` and the `metric` that made it. */
+  readonly fields: readonly (Column & { readonly value: number })[];
 }
-
-/** The agent sets no limit on a payload, but it has to fit in our queue and in its memory. */
-const PAYLOAD_TEXT_LENGTH = 500_000;
-const DIMENSIONAL_METRICS_PER_PAYLOAD = 1000;
 
 /** One collection with its differences taken. Each form of it is worked out on request. */
 export class Translation {
@@ -32,16 +34,20 @@ export class Translation {
     private readonly droppedAttributes: Tally,
   ) {}
 
-  /** The metric sets: each with its flat `sample`, and `fields` that name their instruments. */
-  sets(maxFields: number = AGENT_LIMITS.fieldsPerSample): SampledSet[] {
-    const sets: SampledSet[] = [];
-    runAtOnce(this.eachSet(maxFields, (set, sample) => sets.push({ ...set, sample })));
+  sets(): TranslatedSet[] {
+    const sets: TranslatedSet[] = [];
+    runAtOnce(
+      this.eachSample(AGENT_LIMITS.fieldsPerSample, (sample, row, { entity, eventType }) => {
+        const fields = row.fields.map(({ column, value }) => ({ ...column, value }));
+        sets.push({ entity, eventType, timeMs: row.endMs, sample, fields });
+      }),
+    );
     return sets;
   }
 
   payloads(protocol: MetricSettings['protocol']): Payload[] {
     const payloads: Payload[] = [];
-    runAtOnce(this.eachPayload(protocol, (payload) => payloads.push(payload)));
+    runAtOnce(this.eachLine(protocol, (line) => payloads.push(JSON.parse(line) as Payload)));
     return payloads;
   }
 
@@ -50,104 +56,55 @@ export class Translation {
     return timeslicesOf(this.readings);
   }
 
-  *eachSet(maxFields: number, take: (set: TranslatedSet, sample: Sample) => void): Steps<void> {
-    const builder = new SetBuilder(this.service, maxFields, this.droppedAttributes);
-    let done = 0;
-    for (const reading of this.readings) {
-      builder.add(reading);
-      if (++done % ITEMS_PER_STEP === 0) yield;
-    }
-    for (const set of builder.sets()) {
-      take(set, builder.sampleOf(set));
-      if (++done % AGENT_LIMITS.samplesPerPayload === 0) yield;
+  *eachSample(
+    maxFields: number,
+    take: (sample: Sample, row: Row, group: SetGroup) => void,
+  ): Steps<void> {
+    const samples = new SampleWriter(this.service, maxFields, this.droppedAttributes);
+    for (const group of yield* this.groups(samples.room))
+      yield* inSteps(group.rows, (row) => take(samples.sampleOf(row), row, group));
+  }
+
+  /** The payloads as they go on the wire. */
+  *eachLine(protocol: MetricSettings['protocol'], take: TakeLine): Steps<void> {
+    const payloads = new PayloadWriter(protocol, take);
+    yield* protocol === 4 ? this.writeMetrics(payloads) : this.writeSamples(payloads);
+    payloads.flush();
+  }
+
+  private *groups(room: number): Steps<Iterable<SetGroup>> {
+    const builder = new SetBuilder(this.service, room);
+    yield* inSteps(this.readings, (reading) => builder.add(reading));
+    return builder.groups;
+  }
+
+  private *writeSamples(payloads: PayloadWriter): Steps<void> {
+    const { service, droppedAttributes } = this;
+    const samples = new SampleWriter(service, AGENT_LIMITS.fieldsPerSample, droppedAttributes);
+    let { inventory } = service;
+    for (const { entity, rows } of yield* this.groups(samples.room)) {
+      const isService = entity === service.entity;
+      payloads.beginDataset({ entity, events: [] }, isService ? inventory : {});
+      if (isService) inventory = {};
+      yield* inSteps(rows, (row) => payloads.add(samples.jsonOf(row)));
     }
   }
 
-  eachPayload(protocol: MetricSettings['protocol'], take: (payload: Payload) => void): Steps<void> {
-    if (protocol === 4) {
-      const integration = { name: LIBRARY_NAME, version: LIBRARY_VERSION };
-      return this.packMetrics((data) => take({ protocol_version: '4', integration, data }));
-    }
-    return this.packSamples((data) =>
-      take({
-        name: LIBRARY_NAME,
-        protocol_version: protocol === 2 ? '2' : '3',
-        integration_version: LIBRARY_VERSION,
-        data,
-      }),
-    );
-  }
-
-  private *packSamples(take: (data: SampleDataset[]) => void): Steps<void> {
-    const packer = new Packer<SampleDataset>(AGENT_LIMITS.samplesPerPayload, take);
-    const { entity: serviceEntity } = this.service;
-    let { inventory } = this.service;
-    yield* this.eachSet(AGENT_LIMITS.fieldsPerSample, ({ entity, dimensions }, sample) => {
-      let dataset = packer.last;
-      if (!dataset || dataset.entity !== entity) {
-        const isService = entity === serviceEntity;
-        const empty = { metrics: [], inventory: isService ? inventory : {}, events: [] };
-        dataset = packer.open(entity ? { entity, ...empty } : empty);
-        if (isService) inventory = {};
-      }
-      dataset.metrics.push(sample);
-      packer.added(1, dimensions.textLength);
-    });
-    packer.send();
-  }
-
-  private *packMetrics(take: (data: DimensionalDataset[]) => void): Steps<void> {
-    const packer = new Packer<DimensionalDataset>(DIMENSIONAL_METRICS_PER_PAYLOAD, take);
+  private writeMetrics(payloads: PayloadWriter): Steps<void> {
+    const metrics = new DimensionalWriter(payloads, this.droppedAttributes);
     let { inventory } = this.service;
     let previous: Reading | undefined;
-    for (const reading of this.readings) {
-      let dataset = packer.last;
+    return inSteps(this.readings, (reading) => {
       const { entity } = reading.plan;
-      const { name: scope } = reading.metric.scope;
-      if (!dataset || previous?.metric.scope.name !== scope || previous.plan.entity !== entity) {
-        const empty = datasetFor(reading, this.service);
-        dataset = packer.open(entity ? empty : { ...empty, inventory });
+      if (
+        previous?.metric.scope.name !== reading.metric.scope.name ||
+        previous.plan.entity !== entity
+      ) {
+        payloads.beginDataset(datasetFor(reading, this.service), entity ? {} : inventory);
         if (!entity) inventory = {};
       }
       previous = reading;
-      const before = dataset.metrics.length;
-      addMetrics(dataset.metrics, reading, this.droppedAttributes);
-      packer.added(dataset.metrics.length - before, reading.dimensions.textLength);
-      if (!packer.last) yield;
-    }
-    packer.send();
-  }
-}
-
-/** Collects datasets, and hands them over whenever they make a full payload. */
-class Packer<Dataset> {
-  private datasets: Dataset[] = [];
-  private items = 0;
-  private textLength = 0;
-
-  constructor(
-    private readonly maxItems: number,
-    private readonly take: (datasets: Dataset[]) => void,
-  ) {}
-
-  get last(): Dataset | undefined {
-    return this.datasets.at(-1);
-  }
-
-  open(dataset: Dataset): Dataset {
-    this.datasets.push(dataset);
-    return dataset;
-  }
-
-  added(items: number, textLengthOfEach: number): void {
-    this.items += items;
-    this.textLength += items * textLengthOfEach;
-    if (this.items >= this.maxItems || this.textLength >= PAYLOAD_TEXT_LENGTH) this.send();
-  }
-
-  send(): void {
-    if (this.datasets.length > 0) this.take(this.datasets);
-    this.datasets = [];
-    this.items = this.textLength = 0;
+      metrics.write(reading);
+    });
   }
 }

@@ -2,12 +2,13 @@ import type { MetricSettings } from '../../config/metric-settings';
 import { Ledger } from '../../support/ledger';
 import type { Log } from '../../support/log';
 import type { MetricCollection, MetricData } from '../telemetry';
+import { DimensionCache } from './dimension-cache';
 import { Instruments } from './instrument';
 import { IntervalFinder } from './interval';
 import { PointReader, type NoReading } from './point-reader';
 import type { Reading } from './reading';
 import { describeService } from './service';
-import { ITEMS_PER_STEP, runAtOnce, type Steps } from './steps';
+import { inSteps, ITEMS_PER_STEP, runAtOnce, type Steps } from './steps';
 import { Translation } from './translation';
 
 export interface TranslatorContext {
@@ -22,9 +23,9 @@ export interface TranslatorContext {
 export class MetricTranslator {
   private readonly instruments: Instruments;
   private readonly intervals: IntervalFinder;
+  private readonly dimensions = new DimensionCache();
   private readonly ledger: Ledger;
   private collectionMs = Infinity;
-  private pointsRead = 0;
 
   constructor(
     private readonly settings: MetricSettings,
@@ -44,7 +45,13 @@ export class MetricTranslator {
     const service = describeService(resource, this.settings, this.context.appName);
     this.advanceTime(metrics);
     const readings: Reading[] = [];
-    for (const metric of metrics) yield* this.readMetric(metric, readings);
+    let pointsInStep = 0;
+    for (const metric of metrics) {
+      yield* this.readMetric(metric, readings);
+      if ((pointsInStep += metric.points.length) < ITEMS_PER_STEP) continue;
+      pointsInStep = 0;
+      yield;
+    }
     return new Translation(service, readings, this.ledger.tally('invalid', 'metric_attributes'));
   }
 
@@ -54,45 +61,38 @@ export class MetricTranslator {
     if (endMs === 0 || endMs === this.collectionMs) return;
     const previousMs = (this.intervals.previousCollectionMs = this.collectionMs);
     this.collectionMs = endMs;
+    this.dimensions.trim();
     // Measured up to the collection before, so that a long export interval makes nothing idle.
     if (previousMs < endMs)
       this.instruments.forgetIdleSince(previousMs - this.settings.idleSeriesMs);
   }
 
   private *readMetric(metric: MetricData, readings: Reading[]): Steps<void> {
-    if (!metric.name) {
-      this.drop('invalid', metric, metric.points.length);
-      return;
-    }
-    const instrument = this.instruments.find(metric, this.collectionMs);
+    const instrument = metric.name ? this.instruments.find(metric, this.collectionMs) : undefined;
     if (!instrument) {
-      this.drop('over_limit', metric, metric.points.length);
+      this.drop(metric.name ? 'over_limit' : 'invalid', metric, metric.points.length);
       return;
     }
-
     const { maxSeries, maxSeriesPerInstrument } = this.settings;
     const limit = Math.min(maxSeries, readings.length + maxSeriesPerInstrument);
-    const reader = new PointReader(metric, instrument, this.intervals);
-    let done = 0;
-    for (const point of metric.points) {
-      if (readings.length >= limit) {
-        this.drop('over_limit', metric, metric.points.length - done);
-        return;
-      }
+    const reader = new PointReader(metric, instrument, this.intervals, this.dimensions);
+    const dropped = { invalid: 0, over_limit: 0 };
+    yield* inSteps<MetricData['points'][number]>(metric.points, (point) => {
       let reading: Reading | NoReading;
       try {
-        reading = reader.read(point);
+        reading = readings.length < limit ? reader.read(point) : 'over_limit';
       } catch {
         reading = 'invalid'; // A getter or a proxy among the attributes threw.
       }
       if (typeof reading === 'object') readings.push(reading);
-      else if (reading === 'invalid' || reading === 'over_limit') this.drop(reading, metric, 1);
-      done++;
-      if (++this.pointsRead % ITEMS_PER_STEP === 0) yield;
-    }
+      else if (reading === 'invalid' || reading === 'over_limit') dropped[reading]++;
+    });
+    this.drop('invalid', metric, dropped.invalid);
+    this.drop('over_limit', metric, dropped.over_limit);
   }
 
   private drop(reason: 'invalid' | 'over_limit', { name }: MetricData, count: number): void {
+    if (count === 0) return;
     this.ledger.add(reason, 'metric_points', count);
     this.context.log?.warnOnce(
       reason === 'invalid'

@@ -1,0 +1,78 @@
+import type { OtelAttributes } from '../telemetry';
+import { DimensionReader, type Dimensions } from './dimensions';
+
+interface Entry {
+  readonly names: readonly string[];
+  readonly values: readonly unknown[];
+  readonly dimensions: Dimensions;
+}
+
+const MAX_ENTRIES = 20_000;
+/** Of names and values together. Longer attributes are read afresh each time. */
+const MAX_TEXT_LENGTH = 400;
+
+/**
+ * The same series come back in every collection. Finding them by a number spares building their
+ * key and their JSON again, which is most of the cost of an export.
+ */
+export class DimensionCache {
+  private readonly reader = new DimensionReader();
+  private readonly entries = new Map<number, Entry>();
+  private uses = 0;
+
+  read(attributes: OtelAttributes): Dimensions {
+    const hash = hashOf(attributes);
+    if (hash === undefined) return this.reader.read(attributes);
+    const entry = this.entries.get(hash);
+    if (entry && describes(entry, attributes)) {
+      this.uses++;
+      return entry.dimensions;
+    }
+    const dimensions = this.reader.read(attributes);
+    if (this.entries.size < MAX_ENTRIES) {
+      const names = this.reader.givenNames;
+      this.entries.set(hash, { names, values: Object.values(attributes), dimensions });
+      this.uses++;
+    }
+    return dimensions;
+  }
+
+  /** Starts afresh if most entries have not been used since the last call. */
+  trim(): void {
+    if (this.uses < this.entries.size / 2) this.entries.clear();
+    this.uses = 0;
+  }
+}
+
+/** Nothing for attributes that are too large to keep, or that hold objects, which can change. */
+function hashOf(attributes: OtelAttributes): number | undefined {
+  let hash = 0;
+  let textLength = 0;
+  for (const name in attributes) {
+    const value = attributes[name];
+    textLength += name.length + (typeof value === 'string' ? value.length : 1);
+    if (textLength > MAX_TEXT_LENGTH) return undefined;
+    hash = mix(hash, name.length);
+    if (typeof value === 'string')
+      for (let at = 0; at < value.length; at++) hash = mix(hash, value.charCodeAt(at));
+    else if (typeof value === 'number' || typeof value === 'boolean')
+      hash = mix(hash, Number(value));
+    else if (value !== undefined) return undefined;
+  }
+  return hash >>> 2; // Small enough for V8 to keep unboxed.
+}
+
+/** A step of FNV-1a, with the high bits folded down. */
+function mix(hash: number, value: number): number {
+  const product = Math.imul(hash ^ value, 0x01000193);
+  return product ^ (product >>> 15) ^ (product << 9);
+}
+
+function describes({ names, values }: Entry, attributes: OtelAttributes): boolean {
+  let at = 0;
+  for (const name in attributes) {
+    if (name !== names[at] || attributes[name] !== values[at]) return false;
+    at++;
+  }
+  return at === names.length;
+}

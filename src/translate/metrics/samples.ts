@@ -1,0 +1,103 @@
+import type { Sample } from '../../integration/payload';
+import type { Tally } from '../../support/ledger';
+import { setOwn } from '../../support/objects';
+import type { Scalar } from '../../support/scalar';
+import type { Dimensions } from './dimensions';
+import { attributeFieldName, isReserved } from './field-names';
+import type { Row } from './reading';
+import type { Service } from './service';
+
+/** `event_type` and `timestamp`. */
+const OWN_FIELDS = 2;
+
+/** Makes a set's flat form, of at most `maxFields` fields. */
+export class SampleWriter {
+  /** For a set's metrics and its point attributes together. */
+  readonly room: number;
+  private readonly serviceNames: readonly string[];
+  private readonly serviceJson: string;
+  /** The set last written as JSON. Its neighbours mostly have its names and its time. */
+  private last: Row | undefined;
+  private lastHasFreeNames = false;
+  private head = '';
+
+  constructor(
+    private readonly service: Service,
+    maxFields: number,
+    private readonly droppedAttributes: Tally,
+  ) {
+    this.room = maxFields - OWN_FIELDS - service.attributes.length;
+    this.serviceNames = service.attributes.map(([name]) => name);
+    this.serviceJson = membersJson(
+      this.serviceNames,
+      service.attributes.map(([, value]) => value),
+    );
+  }
+
+  /** Metrics take their names first, so that it is the attributes that give way. */
+  sampleOf({ plan, endMs, dimensions, fields }: Row): Sample {
+    const sample: Sample = { event_type: plan.eventType };
+    if (endMs > 0) sample.timestamp = Math.floor(endMs / 1000);
+    for (const { column, value } of fields) setOwn<Scalar>(sample, column.name, value);
+    for (const [name, value] of this.service.attributes)
+      setOwn<Scalar>(sample, attributeFieldName(name, sample), String(value));
+    const room = this.room - fields.length;
+    dimensions.names.forEach((name, at) => {
+      const value = dimensions.values[at];
+      if (value === undefined || at >= room) this.droppedAttributes.count++;
+      else setOwn<Scalar>(sample, attributeFieldName(name, sample), String(value));
+    });
+    return sample;
+  }
+
+  /** The same as JSON. Where nothing is renamed or dropped, it is put together from kept pieces. */
+  jsonOf(row: Row): string {
+    const { last } = this;
+    const { plan, endMs, dimensions, fields } = row;
+    this.last = row;
+    if (!last || !hasSameNames(last, row)) this.lastHasFreeNames = this.hasFreeNames(row);
+    if (last?.plan !== plan || last.endMs !== endMs) {
+      const time = endMs > 0 ? `,"timestamp":${Math.floor(endMs / 1000)}` : '';
+      this.head = ['{"event_type":', JSON.stringify(plan.eventType), time, this.serviceJson].join(
+        '',
+      );
+    }
+    const tail = this.lastHasFreeNames ? (dimensions.sampleJson ??= tailOf(dimensions)) : undefined;
+    if (tail === undefined) return JSON.stringify(this.sampleOf(row));
+
+    let json = this.head;
+    for (const { column, value } of fields) json += column.label + String(value);
+    return json + tail;
+  }
+
+  private hasFreeNames({ dimensions, fields }: Row): boolean {
+    const own = [...dimensions.names, ...fields.map(({ column }) => column.name)];
+    const all = [...own, ...this.serviceNames];
+    return own.length <= this.room && new Set(all).size === all.length && !all.some(isReserved);
+  }
+}
+
+function hasSameNames(left: Row, right: Row): boolean {
+  if (left.dimensions.names !== right.dimensions.names) return false;
+  const { length } = left.fields;
+  if (length !== right.fields.length) return false;
+  for (let at = 0; at < length; at++)
+    if (left.fields[at]?.column !== right.fields[at]?.column) return false;
+  return true;
+}
+
+function tailOf({ names, values }: Dimensions): string | undefined {
+  return values.includes(undefined) ? undefined : membersJson(names, values, '}');
+}
+
+/** `join` gives a flat string, which is quicker to copy than one that `+` has built. */
+function membersJson(
+  names: readonly string[],
+  values: readonly (Scalar | undefined)[],
+  end = '',
+): string {
+  const members = names.map(
+    (name, at) => `,${JSON.stringify(name)}:${JSON.stringify(String(values[at]))}`,
+  );
+  return [...members, end].join('');
+}
