@@ -1,6 +1,7 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { once } from 'node:events';
 import type { ClientRequest } from 'node:http';
-import { isIP, type Socket } from 'node:net';
+import { connect, isIP, type Socket } from 'node:net';
 import { checkServerIdentity, type SecureContext } from 'node:tls';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { withoutBrackets } from './endpoint';
@@ -59,14 +60,24 @@ export class TunnelAgent extends HttpsProxyAgent<string> {
     }
   }
 
+  private async openInBackground(request: ClientRequest, options: ConnectOptions): Promise<Socket> {
+    if (this.proxy.protocol === 'https:') {
+      // In Node 20, `tls.connect` does not announce its socket, so it is handed one.
+      const socket = this.withSocketsInBackground(() => connect(this.connectOpts));
+      await once(socket, 'connect');
+      this.connectOpts.socket = socket;
+    }
+    return this.withSocketsInBackground(() => super.connect(request, options));
+  }
+
   /** The base class shows its socket only once the proxy has answered, which may be never. */
-  private openInBackground(request: ClientRequest, options: ConnectOptions): Promise<Socket> {
+  private withSocketsInBackground<Result>(open: () => Result): Result {
     const isNamedHost = !isIP(withoutBrackets(this.proxy.hostname));
     const onSocket = (message: unknown): void =>
       keepInBackground((message as { socket: Socket }).socket, isNamedHost);
     subscribe(NEW_SOCKETS, onSocket);
     try {
-      return super.connect(request, options);
+      return open();
     } finally {
       unsubscribe(NEW_SOCKETS, onSocket);
     }

@@ -21,6 +21,11 @@ export function recordingLogger() {
   return { lines, logger };
 }
 
+/** Waits for all the work that has been started, without starting any. */
+export async function idle(connection: Connection) {
+  for (let turn; turn !== connection['lastTurn'];) await (turn = connection['lastTurn']);
+}
+
 /** A connection whose harvest is a plain list of items for each method. */
 export function connectionTo(collector: Pick<LocalCollector, 'options'>, options?: BridgeOptions) {
   const { lines, logger } = recordingLogger();
@@ -65,26 +70,21 @@ export function connectionTo(collector: Pick<LocalCollector, 'options'>, options
     onStop: () => hooks.calls.push('onStop'),
   });
 
-  /** Waits for all the work that has been started, without starting any. */
-  async function idle() {
-    for (let turn; turn !== connection['lastTurn'];) await (turn = connection['lastTurn']);
-  }
-
   return {
     connection,
     clock,
     lines,
     hooks,
     record,
-    idle,
+    idle: () => idle(connection),
     stats: () => Ledger.stats([ledger]),
     async start() {
       connection.start();
-      await idle();
+      await idle(connection);
     },
     async advance(durationMs: number) {
       clock.advance(durationMs);
-      await idle();
+      await idle(connection);
     },
   };
 }
