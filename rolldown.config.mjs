@@ -23,6 +23,8 @@ export default defineConfig([
     output: {
       dir: 'dist/esm',
       format: 'esm',
+      // The optional peers are loaded with `require`, which the app's bundler must still see.
+      polyfillRequire: false,
       cleanDir: true,
       entryFileNames: '[name].mjs',
       chunkFileNames: '[name]-[hash].mjs',

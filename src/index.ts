@@ -11,6 +11,8 @@ export {
   recordMetric,
   setTransactionName,
 } from './otel/global-helpers';
+export { createBridge, type Bridge, type CreateBridgeOptions } from './otel/create-bridge';
+export { forceFlush, stats } from './otel/delivery';
 export type { NoticeErrorOptions } from './otel/helpers';
 export { NewRelicLogRecordProcessor } from './otel/log-record-processor';
 export { NewRelicSpanExporter } from './otel/span-exporter';

@@ -1,0 +1,56 @@
+import { activeLinks, type AppLink } from '../app/app-link';
+import { endsInTime } from '../collector/deadline';
+import { Ledger, type DeliveryStats, type Outcome } from '../support/ledger';
+import type { MetricParts } from './metric-reader';
+
+/** What `createBridge` or `register` has set up. */
+export interface PartSet {
+  readonly link: AppLink;
+  metrics?: MetricParts | undefined;
+}
+
+/** A set stays after the SDK has shut it down, so that its final counts can still be read. */
+const partSets = new Set<PartSet>();
+const MAX_PART_SETS = 100;
+
+export function track(parts: PartSet): void {
+  for (const oldest of partSets) if (partSets.size >= MAX_PART_SETS) partSets.delete(oldest);
+  partSets.add(parts);
+}
+
+/** Waits for all of `work`, but no longer than `flushTimeoutMs`. It never rejects. */
+export async function settle(link: AppLink, work: (Promise<void> | undefined)[]): Promise<void> {
+  const all = Promise.allSettled(work.filter((promise) => promise !== undefined));
+  await endsInTime(all, link.settings.flushTimeoutMs, link.clock);
+}
+
+export function statsOf(sets: readonly PartSet[]): DeliveryStats {
+  // Parts that report to one app share its ledger, which must count once.
+  const ledgers = new Set(sets.flatMap(({ link }) => link.ledgers()));
+  for (const { metrics } of sets) {
+    if (metrics && metrics.exporter.destination !== 'harvest')
+      ledgers.add(ledgerOf(metrics.exporter.stats()));
+  }
+  return Ledger.stats(ledgers);
+}
+
+function ledgerOf({ delivered, dropped, possiblyRepeated }: DeliveryStats): Ledger {
+  const ledger = new Ledger();
+  const outcomes = { delivered, possibly_repeated: possiblyRepeated, ...dropped };
+  for (const [outcome, counts] of Object.entries(outcomes))
+    for (const [kind, count] of Object.entries(counts)) ledger.add(outcome as Outcome, kind, count);
+  return ledger;
+}
+
+/** Sends what every part of the bridge in this thread holds. It never rejects. */
+export async function forceFlush(): Promise<void> {
+  await Promise.all([
+    ...[...activeLinks()].map((link) => link.flush()),
+    ...[...partSets].map(({ link, metrics }) => settle(link, [metrics?.flush()])),
+  ]);
+}
+
+/** What the parts of the bridge in this thread have delivered and dropped so far. */
+export function stats(): DeliveryStats {
+  return statsOf([...partSets, ...[...activeLinks()].map((link) => ({ link }))]);
+}

@@ -1,0 +1,81 @@
+import type { MetricReader } from '@opentelemetry/sdk-metrics';
+import { chooseDestination } from '../app/metric-destination';
+import { resolveMetricSettings } from '../config/metric-definitions';
+import type { MetricOptions } from '../config/metric-settings';
+import type { LocalSetup } from '../config/resolve';
+import { unquote } from '../config/value-types';
+import type { Log } from '../support/log';
+import { NewRelicMetricExporter, type MetricExporterOptions } from './metric-exporter';
+import { loadMetricsSdk } from './peers';
+
+const DEFAULT_INTERVAL_MS = 60_000;
+const DEFAULT_TIMEOUT_MS = 30_000;
+
+/** The exporter under the SDK's periodic reader. */
+export class MetricParts {
+  readonly exporter: NewRelicMetricExporter;
+  readonly reader: MetricReader;
+  private isBound = false;
+  private closed: Promise<void> | undefined;
+
+  /** Throws if `@opentelemetry/sdk-metrics` cannot be loaded. */
+  constructor(options: MetricExporterOptions, log: Log) {
+    const { PeriodicExportingMetricReader } = loadMetricsSdk();
+    const intervalMs = millisecondsIn('OTEL_METRIC_EXPORT_INTERVAL', log) ?? DEFAULT_INTERVAL_MS;
+    const timeoutMs = millisecondsIn('OTEL_METRIC_EXPORT_TIMEOUT', log) ?? DEFAULT_TIMEOUT_MS;
+    const exporter = (this.exporter = new NewRelicMetricExporter(options));
+    const onBound = (): void => void (this.isBound = true);
+    // The app may stop both the SDK and the bridge, and a reader complains of a second shutdown.
+    const once = (close: () => Promise<void>): Promise<void> => (this.closed ??= close());
+
+    class NewRelicMetricReader extends PeriodicExportingMetricReader {
+      protected override onInitialized(): void {
+        super.onInitialized();
+        onBound();
+      }
+
+      override shutdown(...args: Parameters<MetricReader['shutdown']>): Promise<void> {
+        return once(() => super.shutdown(...args));
+      }
+    }
+    this.reader = new NewRelicMetricReader({
+      exporter,
+      exportIntervalMillis: intervalMs,
+      exportTimeoutMillis: Math.min(timeoutMs, intervalMs),
+    });
+  }
+
+  /** Collects and sends. */
+  flush(): Promise<void> {
+    return this.closed ?? (this.isBound ? this.reader : this.exporter).forceFlush();
+  }
+
+  async close(): Promise<void> {
+    if (!this.isBound) return this.exporter.shutdown();
+    // The readers of early SDKs do not collect when they shut down.
+    await this.flush();
+    await this.reader.shutdown();
+  }
+}
+
+/** With no key, metrics are sent only if the settings ask for the Infrastructure agent. */
+export function hasMetricDestination(
+  options: MetricOptions | undefined,
+  { settings, log }: LocalSetup,
+): boolean {
+  const { env } = process;
+  const { kind } = chooseDestination(resolveMetricSettings(options, env, log), {
+    hasOutput: options?.output !== undefined,
+    hasLicenseKey: true,
+    env,
+  });
+  return settings.enabled && (kind !== 'harvest' || settings.licenseKey !== undefined);
+}
+
+function millisecondsIn(variable: string, log: Log): number | undefined {
+  const text = unquote(process.env[variable] ?? '');
+  if (!text) return undefined;
+  if (Number(text) > 0 && Number(text) < 2 ** 31) return Number(text);
+  log.warnOnce(`${variable} is ignored: it must be a number of milliseconds above 0.`);
+  return undefined;
+}
