@@ -15,6 +15,8 @@ export { createBridge, type Bridge, type CreateBridgeOptions } from './otel/crea
 export { forceFlush, stats } from './otel/delivery';
 export type { NoticeErrorOptions } from './otel/helpers';
 export { NewRelicLogRecordProcessor } from './otel/log-record-processor';
+export { NewRelicPropagator } from './otel/propagator';
+export { NewRelicSampler } from './otel/sampler';
 export { NewRelicSpanExporter } from './otel/span-exporter';
 export { NewRelicSpanProcessor } from './otel/span-processor';
 export type { DeliveryStats, LossReason } from './support/ledger';

@@ -63,6 +63,8 @@ export interface Transaction {
   readonly sampled: boolean;
   readonly priority: number;
   readonly caller: Caller | undefined;
+  /** The supportability metrics that say what became of its inbound trace headers. */
+  readonly headerOutcomes: readonly string[];
   readonly synthetics: Synthetics | undefined;
   readonly brokerMetricName: string | undefined;
   describe(): TransactionDetail;

@@ -74,3 +74,13 @@ export function knownAppName(settings: Settings): string | undefined {
 export function openApps(): App[] {
   return [...entries.values()].map((entry) => entry.app);
 }
+
+/** The open app of that name, or else the one that opened first. */
+export function findApp(name: string | undefined): App | undefined {
+  let first: App | undefined;
+  for (const { app } of entries.values()) {
+    if (name === undefined || app.pipeline.configuration.settings.appName[0] === name) return app;
+    first ??= app;
+  }
+  return first;
+}

@@ -130,6 +130,8 @@ export class Harvest implements BatchSource {
   addTransaction(transaction: Transaction): void {
     const { context } = this;
     this.transactionMetrics.record(transaction);
+    for (const name of transaction.headerOutcomes)
+      this.timeslices.get(name, ROOM.rollUp).increment();
     // A monitor's result links to its transaction, so that event outranks all others.
     const priority = transaction.synthetics ? Number.MAX_VALUE : transaction.priority;
     const events = this.samples.analytic_event_data;

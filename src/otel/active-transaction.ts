@@ -2,6 +2,7 @@ import { context, trace, type Context, type Span } from '@opentelemetry/api';
 import type { App } from '../app/app';
 import { openApps } from '../app/registry';
 import type { OpenTransaction } from '../translate/group/live-grouper';
+import type { SpanData } from '../translate/telemetry';
 import { StartedSpan } from './sdk-span';
 
 export interface ActiveTransaction {
@@ -20,6 +21,11 @@ export function activeTransaction(
     if (transaction) return { app, transaction };
   }
   return undefined;
+}
+
+/** The root span as it stands now. */
+export function rootSpanOf({ root }: OpenTransaction): SpanData {
+  return root.live?.snapshot() ?? root.span;
 }
 
 /**

@@ -15,6 +15,8 @@ import type {
   SpanKind,
   SpanStatus,
 } from '../translate/telemetry';
+import { claimExchange, exchangeOf } from './exchanges';
+import { ownTraceState } from './lent-trace-state';
 
 /** A span of any generation of the SDK, as far as we read it. */
 export interface SdkSpan {
@@ -90,7 +92,8 @@ export function spanDataOf(
     traceState:
       parentIsRemote === false
         ? undefined
-        : (span.parentSpanContext ?? context).traceState?.serialize(),
+        : ownTraceState(span.parentSpanContext ?? context)?.serialize(),
+    exchange: exchangeOf(span),
     attributes: span.attributes,
     status: STATUSES[status.code] ?? 'unset',
     statusMessage: status.message,
@@ -137,6 +140,8 @@ export class StartedSpan implements OpenSpan {
     this.parentIsRemote = parent?.isRemote === true;
     this.kind = KINDS[span.kind] ?? 'internal';
     this.startMs = toMs(span.startTime) || 0;
+    if (parentContext && (this.parentIsRemote || this.parentSpanId === undefined))
+      claimExchange(span, parentContext);
   }
 
   snapshot(): SpanData {

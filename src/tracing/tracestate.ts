@@ -11,7 +11,9 @@ export interface TracePayload {
 }
 
 export interface InboundTraceState {
-  /** From the member under our trust key, if it is there and well formed. */
+  /** Whether there is a member under our trust key, well formed or not. */
+  readonly hasMember: boolean;
+  /** From that member, if it is well formed. */
   readonly payload: TracePayload | undefined;
   /** The keys of the other members. */
   readonly vendors: readonly string[];
@@ -20,30 +22,46 @@ export interface InboundTraceState {
 /** Stands for the trust key where there is no account to ask, as when a file is translated. */
 export const ANY_ACCOUNT = '*';
 
-const CALLER_TYPES = ['App', 'Browser', 'Mobile'];
+export const CALLER_TYPES: readonly string[] = ['App', 'Browser', 'Mobile'];
+
+/** An account, app, span or transaction id. It may become part of a metric name or a header. */
+export const IDENTIFIER = /^\w{1,64}$/;
+
 const MAX_MEMBERS = 32;
 const MAX_MEMBER_LENGTH = 513;
+/** OpenTelemetry's own parsers discard a longer header, or the end of it. */
+const MAX_HEADER_LENGTH = 512;
+const MEMBER = /^[\w*/@-]+=[ -~]+$/;
+const PRIORITY = /^\d{1,3}(?:\.\d+)?$/;
+
+const memberKey = (trustKey: string): string => `${trustKey}@nr`;
+
+const identifierOf = (text = ''): string | undefined => (IDENTIFIER.test(text) ? text : undefined);
+
+/** Six decimals are all that a header carries, so no more are reported either. */
+export const roundPriority = (priority: number): number => Math.round(priority * 1e6) / 1e6;
 
 function parseMember(value: string): TracePayload | undefined {
-  const [version, typeCode, account, app, spanId, transactionId, sampled, priority, timestamp] =
-    value.split('-');
+  const [version = '', typeCode, account = '', app = '', spanId, transactionId, ...rest] =
+    value.split('-', 9);
+  const [sampled, priority = '', timestamp = ''] = rest;
   const type = typeCode ? CALLER_TYPES[Number(typeCode)] : undefined;
   if (
-    !/^\d+$/.test(version ?? '') ||
+    !/^\d+$/.test(version) ||
     !type ||
-    !account ||
-    !app ||
-    !/^\d{1,16}$/.test(timestamp ?? '')
+    !IDENTIFIER.test(account) ||
+    !IDENTIFIER.test(app) ||
+    !/^\d{1,16}$/.test(timestamp)
   )
     return undefined;
   return {
     type,
     account,
     app,
-    spanId: spanId === '' ? undefined : spanId,
-    transactionId: transactionId === '' ? undefined : transactionId,
+    spanId: identifierOf(spanId),
+    transactionId: identifierOf(transactionId),
     sampled: sampled === '1' || sampled === '0' ? sampled === '1' : undefined,
-    priority: priority && Number.isFinite(Number(priority)) ? Number(priority) : undefined,
+    priority: PRIORITY.test(priority) ? roundPriority(Number(priority)) : undefined,
     timestampMs: Number(timestamp),
   };
 }
@@ -58,9 +76,40 @@ export function parseTraceState(header: string, trustKey: string | undefined): I
     const isOurs =
       trustKey === ANY_ACCOUNT
         ? key.endsWith('@nr')
-        : trustKey !== undefined && key === `${trustKey}@nr`;
+        : trustKey !== undefined && key === memberKey(trustKey);
     if (isOurs && ours === undefined) ours = member.slice(separator + 1).trim();
     else vendors.push(key);
   }
-  return { payload: ours === undefined ? undefined : parseMember(ours), vendors };
+  const payload = ours === undefined ? undefined : parseMember(ours);
+  return { hasMember: ours !== undefined, payload, vendors };
+}
+
+/** The header with `payload` as its first member, in place of any under the same trust key. */
+export function withPayload(header: string, trustKey: string, payload: TracePayload): string {
+  const { type, account, app, spanId = '', transactionId = '', sampled, priority } = payload;
+  const start = `${memberKey(trustKey)}=`;
+  const flag = sampled === undefined ? '' : Number(sampled);
+  // Never an exponent, whose dash would split the field.
+  const rank = priority === undefined ? '' : roundPriority(priority);
+  const ours = `${start}0-${CALLER_TYPES.indexOf(type)}-${account}-${app}-${spanId}-${transactionId}-${flag}-${rank}-${payload.timestampMs}`;
+  const others = membersOf(header).filter((member) => !member.startsWith(start));
+  return join([ours, ...others]);
+}
+
+/** The well-formed members of a header, as many as fit. It is safe to send. */
+export function cleanTraceState(header: string): string {
+  return join(membersOf(header));
+}
+
+function membersOf(header: string): string[] {
+  return header === '' ? [] : header.split(',', MAX_MEMBERS).map((member) => member.trim());
+}
+
+function join(members: readonly string[]): string {
+  let header = '';
+  for (const member of members.slice(0, MAX_MEMBERS)) {
+    const longer = header === '' ? member : `${header},${member}`;
+    if (longer.length <= MAX_HEADER_LENGTH && MEMBER.test(member)) header = longer;
+  }
+  return header;
 }

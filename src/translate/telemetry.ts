@@ -1,3 +1,5 @@
+import type { Exchange } from '../tracing/exchange';
+
 /** The shapes that `otel/` and `otlp/` both produce, so that there is one translation. */
 
 /** Values may be anything: SDK 3 keeps nested objects, and apps pass what they like. */
@@ -54,6 +56,8 @@ export interface SpanData extends SpanPosition {
   readonly sampled: boolean;
   /** The W3C `tracestate` header. Only that of a span with a remote parent is read. */
   readonly traceState: string | undefined;
+  /** What `NewRelicPropagator` found in the request that a root span serves. */
+  readonly exchange?: Exchange | undefined;
   readonly attributes: OtelAttributes;
   readonly status: SpanStatus;
   readonly statusMessage: string | undefined;

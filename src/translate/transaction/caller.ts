@@ -1,14 +1,32 @@
+import { supportabilityName } from '../../apm/names';
 import type { Caller } from '../../apm/transaction';
 import type { Settings } from '../../config/settings';
-import { parseTraceState } from '../../tracing/tracestate';
+import { w3cTraceId, type NewRelicHeader } from '../../tracing/newrelic-header';
+import { parseTraceState, type InboundTraceState } from '../../tracing/tracestate';
 import type { Facts } from '../facts';
 import type { SpanNode } from '../group/span-node';
+import { queueTimeMs } from '../queue-time';
+import type { SpanData } from '../telemetry';
 
 export interface Inbound {
-  readonly caller: Caller;
+  readonly caller?: Caller;
   /** The priority that a New Relic caller gave the trace. */
-  readonly priority: number | undefined;
+  readonly priority?: number | undefined;
+  /** Names of supportability metrics. */
+  readonly outcomes: readonly string[];
 }
+
+const w3c = (...names: string[]): string[] =>
+  names.map((name) => supportabilityName(`TraceContext/${name}`));
+const older = (name: string): string[] => [
+  supportabilityName(`DistributedTrace/AcceptPayload/${name}`),
+];
+
+const NONE: Inbound = { outcomes: [] };
+const ACCEPTED = w3c('Accept/Success');
+const NO_MEMBER = w3c('Accept/Success', 'TraceState/NoNrEntry');
+const BAD_MEMBER = w3c('Accept/Success', 'TraceState/InvalidNrEntry');
+const BAD_PARENT = w3c('TraceParent/Parse/Exception');
 
 function transportOf({ httpMethod, scheme, rpcSystem, messagingSystem }: Facts): string {
   if (messagingSystem === 'kafka') return 'Kafka';
@@ -18,20 +36,53 @@ function transportOf({ httpMethod, scheme, rpcSystem, messagingSystem }: Facts):
   return (httpMethod ?? rpcSystem) === undefined ? 'Unknown' : 'HTTP';
 }
 
+/** The `newrelic` header whose trace a root span has joined. */
+function joinedHeader({ exchange, traceId }: SpanData): NewRelicHeader | undefined {
+  const header = exchange?.newRelic;
+  return typeof header === 'object' && w3cTraceId(header) === traceId ? header : undefined;
+}
+
+/** Older agents have short trace ids. New Relic joins the trace only if we spell it their way. */
+export function reportedTraceId(root: SpanData): string {
+  return joinedHeader(root)?.traceId ?? root.traceId;
+}
+
+/** Under a local parent, the trace state describes whoever called that parent. */
+export function callerStateOf(root: SpanData): string | undefined {
+  return root.parentSpanId === undefined || root.parentIsRemote === false
+    ? undefined
+    : root.traceState;
+}
+
+export function queueTimeOf({ span, facts, startMs }: SpanNode): number {
+  const header = span.exchange?.queueStart ?? facts.requestStart ?? facts.queueStart;
+  return header === undefined ? 0 : queueTimeMs(header, startMs);
+}
+
+function outcomesOf(span: SpanData, state: InboundTraceState | undefined): readonly string[] {
+  const { newRelic, hasBadTraceParent } = span.exchange ?? {};
+  if (hasBadTraceParent) return BAD_PARENT;
+  if (typeof newRelic === 'string') return older(newRelic);
+  if (newRelic) return older(state?.payload ? 'Success' : 'Ignored/UntrustedAccount');
+  if (span.parentSpanId === undefined || span.parentIsRemote === false) return NONE.outcomes;
+  if (!state || state.payload) return ACCEPTED;
+  return state.hasMember ? BAD_MEMBER : NO_MEMBER;
+}
+
 /** Who called a transaction's root, if anyone did. */
-export function inboundOf(
-  { span, facts }: SpanNode,
-  { distributedTracing }: Settings,
-): Inbound | undefined {
-  if (span.parentSpanId === undefined || !distributedTracing.enabled) return undefined;
-  // Under a local parent, the trace state describes whoever called that parent.
-  const header = span.parentIsRemote === false ? undefined : span.traceState;
+export function inboundOf({ span, facts }: SpanNode, { distributedTracing }: Settings): Inbound {
+  if (!distributedTracing.enabled) return NONE;
+  const header = callerStateOf(span);
   const state = header ? parseTraceState(header, distributedTracing.trustedAccountKey) : undefined;
+  const outcomes = outcomesOf(span, state);
   const payload = state?.payload;
+  const joined = joinedHeader(span);
+  if (span.parentSpanId === undefined || (joined && !payload)) return { outcomes };
   return {
+    outcomes,
     priority: payload?.priority,
     caller: {
-      spanId: span.parentSpanId,
+      spanId: joined ? joined.payload.spanId : span.parentSpanId,
       transport: transportOf(facts),
       tracingVendors: state?.vendors.length ? state.vendors.join(',') : undefined,
       trusted: payload && {

@@ -10,11 +10,11 @@ import type {
 } from '../../apm/transaction';
 import type { Configuration } from '../../config/configuration';
 import type { Ledger } from '../../support/ledger';
+import { parseSynthetics } from '../../tracing/synthetics';
 import { brokerMetricName } from '../classify/messaging';
 import type { SpanTree } from '../group/grouping';
 import { SpanNode } from '../group/span-node';
-import { queueTimeMs } from '../queue-time';
-import { inboundOf } from './caller';
+import { inboundOf, queueTimeOf, reportedTraceId } from './caller';
 import { errorsOf } from './errors';
 import { assignExclusiveTimes } from './exclusive-time';
 import type { NamingRule, TransactionName } from './namer';
@@ -38,7 +38,8 @@ export class SpanTransaction implements Transaction {
   readonly sampled: boolean;
   readonly priority: number;
   readonly caller: Caller | undefined;
-  readonly synthetics: Synthetics | undefined = undefined;
+  readonly headerOutcomes: readonly string[];
+  readonly synthetics: Synthetics | undefined;
   readonly brokerMetricName: string | undefined;
   private detail: TransactionDetail | undefined = undefined;
 
@@ -51,18 +52,23 @@ export class SpanTransaction implements Transaction {
     const [root] = segments;
     const { span, facts } = root;
     const inbound = inboundOf(root, context.settings);
-    const queueHeader = kind === 'web' ? (facts.requestStart ?? facts.queueStart) : undefined;
     this.id = root.id;
-    this.traceId = span.traceId;
+    this.traceId = reportedTraceId(span);
     this.name = name;
     this.namingRule = rule;
     this.root = root;
     this.totalTimeMs = assignExclusiveTimes(segments);
-    this.queueTimeMs = queueHeader === undefined ? 0 : queueTimeMs(queueHeader, root.startMs);
+    this.queueTimeMs = kind === 'web' ? queueTimeOf(root) : 0;
     this.errors = errorsOf(segments, context.settings, context.ledger);
     this.sampled = span.sampled;
-    this.priority = inbound?.priority ?? priorityOf(span.traceId, span.sampled);
-    this.caller = inbound?.caller;
+    this.priority = inbound.priority ?? priorityOf(span.traceId, span.sampled);
+    this.caller = inbound.caller;
+    this.headerOutcomes = inbound.outcomes;
+    this.synthetics = parseSynthetics(
+      span.exchange?.synthetics ?? facts.synthetics,
+      span.exchange?.syntheticsInfo ?? facts.syntheticsInfo,
+      context.server,
+    );
     this.brokerMetricName = kind === 'message' ? brokerMetricName(facts, 'Consume') : undefined;
   }
 
