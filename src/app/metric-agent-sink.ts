@@ -7,6 +7,7 @@ import { Ledger, type DeliveryStats } from '../support/ledger';
 import type { Steps } from '../translate/metrics/steps';
 import type { Translation } from '../translate/metrics/translation';
 import type { MetricSink } from './metric-sink';
+import { untraced } from './untraced';
 
 /** Sends integration payloads to the Infrastructure agent. */
 export class AgentSink implements MetricSink {
@@ -38,7 +39,7 @@ export class AgentSink implements MetricSink {
 
   accept(translation: Translation): Steps<void> {
     return translation.eachLine(this.settings.protocol, (line, items) =>
-      this.outbox.add(line, items),
+      untraced(() => this.outbox.add(line, items)),
     );
   }
 
@@ -46,7 +47,7 @@ export class AgentSink implements MetricSink {
     return new Promise((resolve) => {
       // Our sockets do not hold the process, so this timer does, for whoever awaits the flush.
       const deadline = setTimeout(resolve, this.setup.settings.flushTimeoutMs);
-      void this.outbox.flush().then(() => {
+      void untraced(() => this.outbox.flush()).then(() => {
         clearTimeout(deadline);
         resolve();
       });

@@ -44,14 +44,12 @@ export class MetricPipeline {
 
   private *process(collection: MetricCollection): Steps<void> {
     const translator = this.translatorFor(collection.resource);
-    if (!translator) return;
     yield* this.sink.accept(yield* translator.translateInSteps(collection), collection.resource);
   }
 
-  private translatorFor(resource: Resource): MetricTranslator | undefined {
+  private translatorFor(resource: Resource): MetricTranslator {
     const { key } = new DimensionReader().read(resource.attributes);
     const translator = this.translators.get(key) ?? this.newTranslator(resource);
-    if (!translator) return undefined;
     this.translators.delete(key);
     this.translators.set(key, translator);
     const [idlest = key] = this.translators.keys();
@@ -64,10 +62,10 @@ export class MetricPipeline {
     return translator;
   }
 
-  private newTranslator(resource: Resource): MetricTranslator | undefined {
+  private newTranslator(resource: Resource): MetricTranslator {
     const { settings, log } = this.setup;
     const ledger = this.sink.ledgerFor(resource);
     const [appName] = settings.appName;
-    return ledger && new MetricTranslator(this.settings, { appName, ledger, log });
+    return new MetricTranslator(this.settings, { appName, ledger, log });
   }
 }

@@ -7,8 +7,8 @@ import type { Resource } from '../translate/telemetry';
 export interface MetricSink {
   /** Completes "metrics go to …". */
   readonly description: string;
-  /** Counts what the translation drops. Nothing, when the service has nowhere to send. */
-  ledgerFor(resource: Resource): Ledger | undefined;
+  /** Counts what the translation drops. */
+  ledgerFor(resource: Resource): Ledger;
   accept(translation: Translation, resource: Resource): Steps<void>;
   /** These two end by the flush timeout, and never reject. */
   flush(): Promise<void>;

@@ -1,5 +1,7 @@
+import { AppLink } from '../app/app-link';
 import { AgentSink } from '../app/metric-agent-sink';
 import { chooseDestination, type Destination } from '../app/metric-destination';
+import { HarvestSink } from '../app/metric-harvest-sink';
 import { MetricPipeline } from '../app/metric-pipeline';
 import type { MetricSink } from '../app/metric-sink';
 import { resolveMetricSettings } from '../config/metric-definitions';
@@ -51,8 +53,15 @@ export class NewRelicMetricExporter {
     this.destination = destination.kind;
     if (!settings.enabled) return;
 
-    const transport = this.transportTo(destination, metrics?.output, clock);
-    const sink = new AgentSink(transport, this.settings, this.setup, clock);
+    const sink =
+      destination.kind === 'harvest'
+        ? new HarvestSink(new AppLink(bridgeOptions, clock))
+        : new AgentSink(
+            this.transportTo(destination, metrics?.output, clock),
+            this.settings,
+            this.setup,
+            clock,
+          );
     this.running = { sink, pipeline: new MetricPipeline(sink, this.settings, this.setup) };
     log.info(`metrics go to ${sink.description}, because ${destination.reason}.`);
   }
@@ -99,7 +108,7 @@ export class NewRelicMetricExporter {
     if (!this.running) return;
     const ledger = this.running.sink.ledgerFor(metrics.resource);
     const collection = collectionOf(metrics, (name, points) => {
-      ledger?.add('invalid', 'metric_points', points);
+      ledger.add('invalid', 'metric_points', points);
       this.setup.log.warnOnce(`the instrument "${name}" is dropped: its kind is not known.`);
     });
     const points = collection.metrics.reduce((sum, metric) => sum + metric.points.length, 0);
@@ -107,7 +116,7 @@ export class NewRelicMetricExporter {
       if (this.closing) throw new Error('the exporter is shut down.');
       await this.running.pipeline.push(collection);
     } catch (error) {
-      ledger?.add(this.closing ? 'shutdown' : 'internal_error', 'metric_points', points);
+      ledger.add(this.closing ? 'shutdown' : 'internal_error', 'metric_points', points);
       throw error;
     }
   }

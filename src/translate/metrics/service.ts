@@ -3,6 +3,7 @@ import { AGENT_LIMITS, type EntityIdentity, type Inventory } from '../../integra
 import { setOwn } from '../../support/objects';
 import { toScalar, type Scalar } from '../../support/scalar';
 import { truncateBytes } from '../../support/text';
+import { serviceNameOf } from '../resource';
 import type { OtelAttributes, Resource } from '../telemetry';
 import { DimensionReader } from './dimensions';
 
@@ -44,7 +45,7 @@ export function describeService(
     setOwn<Inventory[string]>(inventory, name, { value });
   return {
     entity: {
-      name: appName ?? (textOf('service.name') || 'unknown_service'),
+      name: appName ?? serviceNameOf(resource),
       type: 'service',
       id_attributes: ID_ATTRIBUTES.filter(textOf).map((Key) => ({ Key, Value: textOf(Key) })),
     },
