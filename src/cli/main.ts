@@ -28,6 +28,16 @@ program
     process.exitCode = await translate(files, options);
   });
 
+program
+  .command('compare')
+  .description('show OpenTelemetry traces beside the transactions made from them')
+  .argument('[files...]', 'OTLP, Jaeger or recorded files; - or none for standard input')
+  .option('--json', 'print the model as JSON')
+  .action(async (files: string[]) => {
+    const { compare } = await import('./compare');
+    process.exitCode = await compare(files);
+  });
+
 // With standard error closed there is nobody left to tell.
 process.stderr.on('error', () => undefined);
 

@@ -1,0 +1,185 @@
+import { LIMITS } from '../apm/limits';
+import { isRecord } from '../support/objects';
+import { toScalar } from '../support/scalar';
+import { truncateBytes } from '../support/text';
+import {
+  factOf,
+  TRANSACTION_ATTRIBUTE_PREFIX,
+  type FactName,
+  type Facts,
+} from '../translate/facts';
+import { attributeRole } from '../translate/free-attributes';
+import type { AttributeFate, AttributeView, Json } from './model';
+import { ATTRIBUTE_SENTENCES } from './sentences';
+import { toJson, type Table } from './tables';
+
+/** What the harvest sent for a span: the attributes of its events, merged. */
+export interface Sent {
+  /** The names of its segment and of the metric that it feeds. */
+  readonly names: readonly string[];
+  readonly user: Readonly<Record<string, Json>>;
+  readonly agent: Readonly<Record<string, Json>>;
+}
+
+interface Verdict {
+  readonly fate: AttributeFate;
+  readonly why: keyof typeof ATTRIBUTE_SENTENCES;
+  readonly sentKey?: string;
+  readonly sentValue?: Json;
+}
+
+/** Where to look for each fact in a payload. Whether it is there, and as what, the payload says. */
+const SENT_KEYS: Partial<Record<FactName, readonly string[]>> = {
+  httpMethod: ['http.request.method', 'request.method'],
+  httpStatus: ['http.statusCode'],
+  httpStatusText: ['http.statusText'],
+  target: ['request.uri', 'http.url'],
+  url: ['http.url', 'request.uri'],
+  userAgent: ['request.headers.userAgent'],
+  hostHeader: ['request.headers.host'],
+  accept: ['request.headers.accept'],
+  referer: ['request.headers.referer'],
+  requestType: ['request.headers.contentType'],
+  requestLength: ['request.headers.contentLength'],
+  responseType: ['response.headers.contentType'],
+  responseLength: ['response.headers.contentLength'],
+  serverAddress: ['server.address', 'request.headers.host'],
+  peerName: ['server.address'],
+  peerAddress: ['server.address'],
+  serverPort: ['server.port'],
+  peerPort: ['server.port'],
+  errorType: ['error.class'],
+  endUser: ['enduser.id'],
+  dbSystem: ['db.system'],
+  dbName: ['db.instance'],
+  dbCollection: ['db.collection'],
+  dbText: ['db.statement'],
+  messagingSystem: ['messaging.system'],
+  destination: ['messaging.destination.name'],
+  routingKey: ['message.routingKey', 'routing_key'],
+  correlationId: ['correlation_id'],
+  rpcStatus: ['grpc.statusCode', 'response.status'],
+  cloudRegion: ['cloud.region'],
+};
+
+/** These compete with others for their key, so they count as sent only if their value is there. */
+const FALLBACKS = new Set<FactName>(['peerAddress', 'peerPort', 'errorType']);
+
+const NAME_PARTS = new Set<FactName>([
+  'route',
+  'dbOperation',
+  'destinationTemplate',
+  'destinationKind',
+  'rpcSystem',
+  'rpcService',
+  'rpcMethod',
+  'graphqlType',
+  'graphqlName',
+  'faasName',
+  'layerName',
+  'givenName',
+]);
+
+const dropped = (why: Verdict['why']): Verdict => ({ fate: 'dropped', why });
+
+const own = (record: Sent['user'], key: string): Json | undefined =>
+  Object.hasOwn(record, key) ? record[key] : undefined;
+
+const asText = (value: unknown): string => String(toScalar(value));
+
+/** The last of several events wins. Each is `[intrinsics, user, agent]`. */
+export function sentIn(events: readonly (Json | undefined)[], names: string[]): Sent | undefined {
+  const lists = events.filter((event) => Array.isArray(event));
+  if (lists.length === 0) return undefined;
+  const merged = (index: number): Record<string, Json> =>
+    Object.fromEntries(
+      lists.flatMap(({ [index]: part }) => (isRecord(part) ? Object.entries(part) : [])),
+    );
+  return { names, user: merged(1), agent: merged(2) };
+}
+
+/** Says what became of each attribute, by looking for it in what was sent. */
+export function explainAttributes(
+  attributes: Readonly<Record<string, unknown>>,
+  facts: Facts,
+  sent: Sent | undefined,
+  sentences: Table<string>,
+): AttributeView[] {
+  return Object.entries(attributes).map(([key, given]) => {
+    const value = toJson(given);
+    const { fate, why, sentKey, sentValue } = sent
+      ? verdictOf(key, given, facts, sent)
+      : dropped('noEvent');
+    return {
+      key,
+      value,
+      fate,
+      why: sentences.indexOf(ATTRIBUTE_SENTENCES[why]),
+      sentKey: sentKey === key ? undefined : sentKey,
+      sentValue: sentValue === value ? undefined : sentValue,
+    };
+  });
+}
+
+function verdictOf(key: string, value: unknown, facts: Facts, sent: Sent): Verdict {
+  if (key.startsWith(TRANSACTION_ATTRIBUTE_PREFIX)) {
+    const sentKey = key.slice(TRANSACTION_ATTRIBUTE_PREFIX.length);
+    const verdict = customVerdict(sentKey, value, sent);
+    if (verdict.fate === 'dropped') return verdict;
+    return { ...verdict, sentKey, fate: verdict.fate === 'kept' ? 'renamed' : verdict.fate };
+  }
+  switch (attributeRole(key)) {
+    case 'free':
+      return customVerdict(key, value, sent);
+    case 'withheld':
+      return dropped('withheld');
+    case 'consumed': {
+      const fact = factOf(key);
+      return fact ? factVerdict(key, value, fact, facts, sent) : dropped('consumed');
+    }
+  }
+}
+
+function customVerdict(key: string, value: unknown, { user }: Sent): Verdict {
+  const scalar = toScalar(value);
+  const sentValue = own(user, key);
+  if (sentValue === undefined) return dropped(scalar === undefined ? 'empty' : 'filtered');
+  if (sentValue === value) return { fate: 'kept', why: 'free' };
+  if (sentValue === scalar) return { fate: 'kept', why: 'asText', sentValue };
+  return sentValue === truncateBytes(asText(scalar), LIMITS.attributeValueBytes)
+    ? { fate: 'kept', why: 'shortened', sentValue }
+    : { fate: 'masked', why: 'cleaned', sentValue };
+}
+
+function factVerdict(
+  key: string,
+  value: unknown,
+  fact: FactName,
+  facts: Facts,
+  { agent, names }: Sent,
+): Verdict {
+  if (fact === 'query') return dropped('query');
+  const text = asText(Array.isArray(value) ? value[0] : value);
+  if (facts[fact] === undefined) return dropped('empty');
+  if (String(facts[fact]) !== text) return dropped('shadowed');
+
+  const sentKey = SENT_KEYS[fact]?.find((candidate) => own(agent, candidate) !== undefined);
+  const sentValue = sentKey === undefined ? undefined : agent[sentKey];
+  if (sentKey === undefined || sentValue === undefined) {
+    const isInName =
+      NAME_PARTS.has(fact) && names.some((name) => name.toLowerCase().includes(text.toLowerCase()));
+    return isInName
+      ? { fate: 'renamed', why: 'inName', sentKey: 'name', sentValue: names[0] ?? '' }
+      : dropped('consumed');
+  }
+
+  const fate = sentKey === key ? 'kept' : 'renamed';
+  const found = { sentKey, sentValue };
+  if (asText(sentValue) === text) return { ...found, fate, why: fate === 'kept' ? 'same' : fate };
+  if (FALLBACKS.has(fact)) return dropped('consumed');
+  if (fact === 'dbText') return { ...found, fate: 'masked', why: 'statement' };
+  if (/[?#;@]/.test(text) && ['url', 'target', 'referer'].includes(fact))
+    return { ...found, fate: 'masked', why: 'url' };
+  if (text.startsWith(asText(sentValue))) return { ...found, fate, why: 'shortened' };
+  return { ...found, fate: 'renamed', why: 'respelled' };
+}

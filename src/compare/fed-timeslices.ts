@@ -1,0 +1,49 @@
+import type { Activity, Segment } from '../apm/segment';
+import type { Transaction } from '../apm/transaction';
+import type { Configuration } from '../config/configuration';
+import type { Timeslice } from '../harvest/timeslice';
+import { TimesliceTable } from '../harvest/timeslice-table';
+import { TransactionMetrics } from '../harvest/transaction-metrics';
+import { Ledger } from '../support/ledger';
+import type { FedTimeslice } from './model';
+import { entryOf } from './tables';
+
+class WatchedTable extends TimesliceTable {
+  readonly asked: FedTimeslice[] = [];
+
+  override get(name: string, room?: number, scope?: string): Timeslice {
+    this.asked.push({ name, scoped: Boolean(scope) });
+    return super.get(name, room, scope);
+  }
+}
+
+/** Finds the timeslices that a span feeds, by watching the harvest's own recorder take it alone. */
+export class FedTimeslices {
+  private readonly known = {
+    web: new Map<Activity, FedTimeslice[]>(),
+    background: new Map<Activity, FedTimeslice[]>(),
+    message: new Map<Activity, FedTimeslice[]>(),
+  };
+
+  constructor(private readonly configuration: Configuration) {}
+
+  ofSegment(segment: Segment, transaction: Transaction): FedTimeslice[] {
+    const fedBy = (...segments: Segment[]): FedTimeslice[] =>
+      this.watch((metrics) => metrics.record({ ...transaction, segments }));
+    if (segment === transaction.root) return fedBy();
+    // The transaction's own timeslices are recorded first.
+    return entryOf(this.known[transaction.kind], segment.activity, () =>
+      fedBy(segment).slice(fedBy().length),
+    );
+  }
+
+  ofLooseCall(call: Segment): FedTimeslice[] {
+    return this.watch((metrics) => metrics.recordLoose(call));
+  }
+
+  private watch(record: (metrics: TransactionMetrics) => void): FedTimeslice[] {
+    const table = new WatchedTable(new Ledger(), 0);
+    record(new TransactionMetrics(table, this.configuration));
+    return table.asked;
+  }
+}

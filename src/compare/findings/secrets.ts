@@ -1,0 +1,104 @@
+import { factOf } from '../../translate/facts';
+import type { AttributeView, Json } from '../model';
+import type { Draft } from '../trace';
+
+export interface Secret {
+  /** Such as "a password in a URL". */
+  readonly what: string;
+  /** An attribute's key, or the part of the span. */
+  readonly place: string;
+  readonly placeType: 'attribute' | 'name' | 'message';
+  /** Whether the bridge sends it too. */
+  readonly isSent: boolean;
+}
+
+/** The first group of the pattern is the secret. */
+type Detector = readonly [what: string, pattern: RegExp];
+
+const MAX_READ_LENGTH = 8192;
+
+const SECRET_WORD =
+  '(?:pass(?:word|wd|phrase)|pwd|secret|token|(?:api|access|secret|private|license)[-_.]?key|' +
+  'signature|credentials?|authorization|cookie|jwt|session_?id)';
+/** Tokens that page through results open nothing. */
+const HARMLESS_TOKEN = /(?:page|next|continuation|pagination|sync|idempotency)[-_.]?token$/i;
+const SECRET_KEY = new RegExp(`${SECRET_WORD}$`, 'i');
+/** A `signature` attribute is usually a method's. */
+const HARMLESS_KEY = /(?:signature|session_?id)$/i;
+const REDACTED = /^(?:\W*redacted\W*|[*x?]*|\$\d+)$/i;
+
+const EMAIL = '([\\w.+-]{1,64}(?:@|%40)[\\w-]{1,63}(?:\\.[\\w-]{1,63}){0,4}\\.[a-z]{2,24})';
+
+const ANYWHERE: readonly Detector[] = [
+  ['a password in a URL', /:\/\/[^\s/:@]{0,256}:([^\s/@]{1,256})@/g],
+  [
+    'a credential in a query string',
+    new RegExp(
+      `[?&;](?![\\w.-]{0,40}(?:page|next|continuation)[-_]?token=)(?:[\\w.-]{0,40}${SECRET_WORD}|sig)=([^&#\\s]+)`,
+      'gi',
+    ),
+  ],
+  ['an email address in a query string', new RegExp(`[?&][\\w.-]{1,40}=${EMAIL}`, 'gi')],
+];
+
+const IN_STATEMENTS: readonly Detector[] = [
+  [
+    'a credential in a statement',
+    new RegExp(
+      `(?:${SECRET_WORD}["\`]?\\s{0,4}[=:]?|identified by)\\s{0,4}['"]([^'"\\s,]+)['"]`,
+      'gi',
+    ),
+  ],
+  ['a credential in a statement', /^auth (?:\S+ )?([^\s[]+)$/gi],
+  ['an email address in a statement', new RegExp(EMAIL, 'gi')],
+];
+
+const textOf = (value: Json | undefined): string =>
+  (typeof value === 'string' ? value : JSON.stringify(value ?? '')).slice(0, MAX_READ_LENGTH);
+
+function detect(text: string, detectors: readonly Detector[]): [what: string, secret: string][] {
+  return detectors.flatMap(([what, pattern]) => {
+    const secret = [...text.matchAll(pattern)].find(([, found = '']) => !REDACTED.test(found))?.[1];
+    return secret === undefined ? [] : [[what, secret]];
+  });
+}
+
+function inAttribute({ key, value, fate, sentValue }: AttributeView): Secret[] {
+  const first = Array.isArray(value) ? value[0] : value;
+  if (typeof first !== 'string') return [];
+  const fact = factOf(key);
+  const text = textOf(value);
+  const found = detect(
+    fact === 'query' ? `?${text}` : text,
+    fact === 'dbText' ? [...ANYWHERE, ...IN_STATEMENTS] : ANYWHERE,
+  );
+  const isNamedSecret =
+    SECRET_KEY.test(key) && !HARMLESS_TOKEN.test(key) && !HARMLESS_KEY.test(key);
+  if (isNamedSecret && !REDACTED.test(first)) found.push(['a credential', first.slice(0, 64)]);
+  const sent = fate === 'dropped' ? '' : textOf(sentValue ?? value);
+  return found.map(([what, secret]) => ({
+    what,
+    place: key,
+    placeType: 'attribute',
+    isSent: sent.includes(secret),
+  }));
+}
+
+/** Only what is plainly a credential or personal: `?verbose=1` and `LIMIT 10` are no secrets. */
+export function secretsIn({ span, segment }: Draft, stripsMessages: boolean): Secret[] {
+  if (!span) return [];
+  const secrets = span.attributes.flatMap(inAttribute);
+  for (const [what, secret] of detect(textOf(span.name), ANYWHERE)) {
+    const isSent = segment?.name.includes(secret) ?? false;
+    secrets.push({ what, place: 'span name', placeType: 'name', isSent });
+  }
+  const messages = [
+    span.statusMessage,
+    ...(span.events ?? []).map(({ attributes }) => attributes['exception.message']),
+  ];
+  for (const [what] of detect(messages.map(textOf).join('\n'), ANYWHERE)) {
+    const isSent = segment !== undefined && !stripsMessages;
+    secrets.push({ what, place: 'error message', placeType: 'message', isSent });
+  }
+  return secrets;
+}
