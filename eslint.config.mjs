@@ -49,6 +49,16 @@ export default defineConfig(
   },
   layerRules,
   {
+    // The page shows other people's text, which must never be parsed as markup.
+    files: ['src/compare/page/client/**'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['innerHTML', 'outerHTML', 'insertAdjacentHTML'].map((property) => ({ property })),
+      ],
+    },
+  },
+  {
     files: ['{test,examples,bench}/**/*.{ts,mts,cts}'],
     extends: [ts.configs.recommended],
     rules: { '@typescript-eslint/no-explicit-any': 'off' },

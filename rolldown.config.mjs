@@ -1,4 +1,5 @@
 import { defineConfig } from 'rolldown';
+import { pageAssets } from './tools/page-assets.mjs';
 
 const library = {
   index: 'src/index.ts',
@@ -20,6 +21,7 @@ export default defineConfig([
   {
     ...common,
     input: { ...library, cli: 'src/cli/main.ts' },
+    plugins: [pageAssets()],
     output: {
       dir: 'dist/esm',
       format: 'esm',

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { pageAssets } from './tools/page-assets.mjs';
 
 const loopbackOnly = fileURLToPath(new URL('tools/loopback-only.cjs', import.meta.url));
 
@@ -7,6 +8,7 @@ const loopbackOnly = fileURLToPath(new URL('tools/loopback-only.cjs', import.met
 const heavySuites = ['e2e', 'agent', 'libraries', 'package'];
 
 const project = (name, options) => ({
+  plugins: [pageAssets()],
   test: {
     name,
     execArgv: ['--require', loopbackOnly],
