@@ -1,4 +1,5 @@
 import { createReadStream, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { InputProblem } from '../compare/model';
 import { readRecording, type Recorded } from '../compare/recording';
 import { CommandError, EXIT, type ExitCode } from './exit-codes';
@@ -18,6 +19,16 @@ export function filesOrStandardInput(files: readonly string[]): readonly string[
   if (process.stdin.isTTY)
     throw new CommandError('name a file, or pipe one to standard input', EXIT.usage);
   return [STANDARD_INPUT];
+}
+
+/** `compare --html *.jsonl` would otherwise put the page in place of a recording. */
+export function refuseToOverwrite(page: string, files: readonly string[]): void {
+  const isInput = files.some((file) => resolve(file) === resolve(page));
+  if (isInput || /\.(?:jsonl?|ndjson|gz|pb|binpb)$/i.test(page))
+    throw new CommandError(
+      `--html names the page to write, and ${page} looks like input`,
+      EXIT.usage,
+    );
 }
 
 /** Reads the files of one command, and says on standard error what is wrong with them. */

@@ -1,9 +1,17 @@
 #!/usr/bin/env node
-import { Command, CommanderError, Option } from 'commander';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { LIBRARY_VERSION } from '../support/version';
+import type { CompareOptions } from './compare';
 import { CommandError, EXIT } from './exit-codes';
 import { say } from './output';
 import type { TranslateOptions } from './translate';
+
+const integerBetween =
+  (min: number, max: number) =>
+  (text: string): number => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
+  };
 
 // Each command is loaded when it runs, so that none pays for the others.
 const program = new Command('nr-bridge')
@@ -33,9 +41,21 @@ program
   .description('show OpenTelemetry traces beside the transactions made from them')
   .argument('[files...]', 'OTLP, Jaeger or recorded files; - or none for standard input')
   .option('--json', 'print the model as JSON')
-  .action(async (files: string[]) => {
+  .option('--width <columns>', "in place of the terminal's width", integerBetween(40, 1000))
+  .option('--trace <id>', 'show one trace in full; the start of its id will do')
+  .option('--span <id>', 'show one span in full; the start of its id will do')
+  .addOption(new Option('--metrics', 'show the metrics in full').conflicts(['trace', 'span']))
+  .addOption(
+    new Option(
+      '--baseline',
+      'compare two runs, A and B, each OTLP or a recorded harvest',
+    ).conflicts(['trace', 'span', 'metrics']),
+  )
+  .option('--fail-on-lost', `with --baseline: exit with ${EXIT.lostNames} if B lacks a name of A`)
+  .option('--all', 'with --baseline: show unchanged names and noise too')
+  .action(async (files: string[], options: CompareOptions) => {
     const { compare } = await import('./compare');
-    process.exitCode = await compare(files);
+    process.exitCode = await compare(files, options);
   });
 
 // With standard error closed there is nobody left to tell.

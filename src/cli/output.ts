@@ -52,10 +52,10 @@ export class LineWriter {
     return this.stream.writableNeedDrain;
   }
 
-  write(line: string): void {
+  write(line: string, end = '\n'): void {
     if (this.isClosed) return;
     if (this.stream === process.stdout && process.stdout.isTTY) clearStatus();
-    this.stream.write(`${line}\n`);
+    this.stream.write(line + end);
   }
 
   async drain(): Promise<void> {

@@ -2,6 +2,7 @@ import { OfflineTranslator } from '../app/offline';
 import { describeLosses } from '../compare/losses';
 import { payloadLine } from '../compare/recording';
 import type { MetricSettings } from '../config/metric-settings';
+import { runAtOnce } from '../translate/metrics/steps';
 import type { ExitCode } from './exit-codes';
 import { filesOrStandardInput, Inputs } from './inputs';
 import { LineWriter, say } from './output';
@@ -25,10 +26,12 @@ export async function translate(files: string[], options: TranslateOptions): Pro
     metricSettings: { ...setup.metricSettings, protocol },
     budgetBytes: BUDGET_BYTES,
     onPayload: (app, method, json) => output.write(payloadLine(app, method, json)),
-    onMetrics(app, translation) {
-      for (const payload of translation.payloads(protocol))
-        output.write(payloadLine(app, 'integration', JSON.stringify(payload)));
-    },
+    onMetrics: (app, translation) =>
+      runAtOnce(
+        translation.eachLine(protocol, (line) =>
+          output.write(payloadLine(app, 'integration', line.trimEnd())),
+        ),
+      ),
   });
 
   const inputs = new Inputs();

@@ -1,6 +1,6 @@
 import type { OfflineSetup } from '../app/offline';
 import { Ledger } from '../support/ledger';
-import type { SampledSet } from '../translate/metrics/translation';
+import type { TranslatedSet } from '../translate/metrics/translation';
 import { MetricTranslator } from '../translate/metrics/translator';
 import type { MetricCollection, MetricData } from '../translate/telemetry';
 import type { InstrumentView, Json, MetricComparison, MetricSetView } from './model';
@@ -11,7 +11,7 @@ const MAX_INSTRUMENTS = 5000;
 interface Reading {
   readonly metric: MetricData;
   /** All the sets of the collection that it came in. */
-  readonly sets: readonly SampledSet[];
+  readonly sets: readonly TranslatedSet[];
 }
 
 const keyOf = ({ scope, name }: MetricData): string => JSON.stringify([scope.name, name]);
@@ -74,7 +74,7 @@ function distributionView(distribution: object): Json {
 }
 
 function setView(
-  { eventType, sample, fields }: SampledSet,
+  { eventType, sample, fields }: TranslatedSet,
   indexes: ReadonlyMap<MetricData, number>,
 ): MetricSetView {
   const taken = new Set(['event_type', 'timestamp', ...fields.map(({ name }) => name)]);
