@@ -11,6 +11,9 @@ import { termsOf, textMatches } from './search';
 import type { View } from './view';
 import { emptyState, Pager, pairs, searchField, tag } from './widgets';
 
+type Point = InstrumentView['points'][number];
+type Attributes = Record<string, Json>;
+
 const INSTRUMENTS_AT_ONCE = 40;
 const SERIES_AT_ONCE = 4;
 
@@ -55,21 +58,19 @@ export class MetricsView implements View<CompareModel> {
     if (matching.length === 0) return undefined;
     const shared = sharedAttributes(sets);
     const [shown, more] = this.pager.take(service, matching, INSTRUMENTS_AT_ONCE);
-    const rows = shown.map(([index, instrument]) => {
-      const key = `${service}\n${instrument.scope}\n${instrument.name}`;
-      return el(
-        'div',
-        'beside',
-        this.instrumentOf(key, instrument),
-        this.setsOf(key, setsFedBy(index, sets, shared)),
-      );
-    });
+    const rows = shown.map(([index, instrument]) =>
+      this.instrumentOf(service, instrument, setsFedBy(index, sets), shared),
+    );
     const counts = `${plural(instruments.length, 'instrument')} → ${plural(sets.length, 'metric set')}`;
     return el(
       'section',
       { class: 'card', 'aria-label': service },
       el('h2', {}, service),
-      el('p', 'dim', `${counts}, in the last of ${plural(collections, 'collection')}`),
+      el(
+        'p',
+        'dim',
+        `${counts}${collections > 1 ? `, in the last of ${plural(collections, 'collection')}` : ''}`,
+      ),
       Object.keys(shared).length > 0 && el('p', {}, 'On every set: ', pairs(shared)),
       el('div', 'beside head', el('div', {}, 'OpenTelemetry'), el('div', {}, 'New Relic')),
       rows,
@@ -77,59 +78,82 @@ export class MetricsView implements View<CompareModel> {
     );
   }
 
-  private instrumentOf(key: string, instrument: InstrumentView): HTMLElement {
+  private instrumentOf(
+    service: string,
+    instrument: InstrumentView,
+    sets: readonly MetricSetView[],
+    shared: Attributes,
+  ): HTMLElement {
     const { name, type, unit, temporality, scope } = instrument;
-    const [points, more] = this.pager.take(`${key}\npoints`, instrument.points, SERIES_AT_ONCE);
+    const key = `${service}\n${scope}\n${name}`;
+    const [rows, more] = this.pager.take(key, pairUp(instrument.points, sets), SERIES_AT_ONCE);
     const kind = [type, type !== 'gauge' && temporality, unit, scope].filter(Boolean).join(' · ');
     return el(
       'div',
-      {},
+      'instrument',
       el('h3', {}, name),
       el('p', 'dim small', kind),
-      points.map(({ attributes, value }) =>
-        el('div', 'series', pairs(attributes), el('code', 'reading', readingOf(value))),
-      ),
+      rows.map(([point, set]) => el('div', 'beside', pointOf(point), setOf(set, shared))),
       more,
     );
   }
+}
 
-  private setsOf(key: string, all: readonly MetricSetView[]): HTMLElement {
-    const [sets, more] = this.pager.take(`${key}\nsets`, all, SERIES_AT_ONCE);
-    const blocks = sets.map(({ eventType, attributes, fields }) =>
+function pointOf(point: Point | undefined): HTMLElement {
+  if (!point) return el('div');
+  return el(
+    'div',
+    'series',
+    pairs(point.attributes),
+    el('code', 'reading', readingOf(point.value)),
+  );
+}
+
+function setOf(set: MetricSetView | undefined, shared: Attributes): HTMLElement {
+  if (!set) return el('div', 'series absent', 'No set with these attributes has a field from it.');
+  const own = Object.entries(set.attributes).filter(([key]) => !Object.hasOwn(shared, key));
+  return el(
+    'div',
+    'series',
+    el('div', {}, el('strong', {}, set.eventType), ' ', pairs(Object.fromEntries(own))),
+    set.fields.map(({ name, value, sourceType }) =>
       el(
         'div',
-        'series',
-        el('div', {}, el('strong', {}, eventType), ' ', pairs(attributes)),
-        fields.map(({ name, value, sourceType }) =>
-          el(
-            'div',
-            'field',
-            el('code', {}, name),
-            el('code', 'reading', formatNumber(value)),
-            tag('', sourceType),
-          ),
-        ),
+        'field',
+        el('code', {}, name),
+        el('code', 'reading', formatNumber(value)),
+        tag('', sourceType),
       ),
-    );
-    const none = el('p', 'absent', 'It gave no field in this collection.');
-    return el('div', {}, blocks.length > 0 ? blocks : none, more);
-  }
+    ),
+  );
 }
 
-function setsFedBy(
-  index: number,
+function setsFedBy(index: number, sets: readonly MetricSetView[]): MetricSetView[] {
+  return sets
+    .map((set) => ({ ...set, fields: set.fields.filter(({ instrument }) => instrument === index) }))
+    .filter(({ fields }) => fields.length > 0);
+}
+
+/** Each point beside the set that has its attributes, and then the sets that are left. */
+function pairUp(
+  points: readonly Point[],
   sets: readonly MetricSetView[],
-  shared: Record<string, Json>,
-): MetricSetView[] {
-  return sets.flatMap((set) => {
-    const fields = set.fields.filter(({ instrument }) => instrument === index);
-    if (fields.length === 0) return [];
-    const own = Object.entries(set.attributes).filter(([key]) => !Object.hasOwn(shared, key));
-    return [{ ...set, fields, attributes: Object.fromEntries(own) }];
+): [point: Point | undefined, set: MetricSetView | undefined][] {
+  const keys = [...new Set(points.flatMap(({ attributes }) => Object.keys(attributes)))];
+  // A set holds its attributes as text.
+  const identityOf = ({ attributes }: Point | MetricSetView): string =>
+    JSON.stringify(keys.map((key) => formatValue(attributes[key] ?? null)));
+  const byIdentity = new Map(sets.map((set) => [identityOf(set), set]));
+  const unpaired = new Set(sets);
+  const paired = points.map((point): [Point, MetricSetView | undefined] => {
+    const set = byIdentity.get(identityOf(point));
+    if (set) unpaired.delete(set);
+    return [point, set];
   });
+  return [...paired, ...[...unpaired].map((set): [undefined, MetricSetView] => [undefined, set])];
 }
 
-function sharedAttributes(sets: readonly MetricSetView[]): Record<string, Json> {
+function sharedAttributes(sets: readonly MetricSetView[]): Attributes {
   const candidates = sets.length > 1 ? Object.entries(sets[0]?.attributes ?? {}) : [];
   return Object.fromEntries(
     candidates.filter(([key, value]) => sets.every((set) => set.attributes[key] === value)),

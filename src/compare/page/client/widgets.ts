@@ -43,6 +43,11 @@ export function metricName(name: string): HTMLElement {
   );
 }
 
+/** For where there is no room for the prefix at all. */
+export function shortName(name: string): HTMLElement {
+  return el('span', { class: 'short-name clip', title: name }, name.replace(STOCK_PREFIX, ''));
+}
+
 export function tag(tone: string, text: string): HTMLElement {
   return el('span', `tag ${tone}`, text);
 }
@@ -81,9 +86,11 @@ export function pairs(attributes: Readonly<Record<string, Json>>): HTMLElement {
   return el(
     'span',
     'pairs',
-    Object.entries(attributes).map(([key, value]) =>
-      el('span', {}, el('bdi', 'dim', key), '=', el('bdi', {}, formatValue(value))),
-    ),
+    Object.entries(attributes)
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([key, value]) =>
+        el('span', {}, el('bdi', 'dim', key), '=', el('bdi', {}, formatValue(value))),
+      ),
   );
 }
 

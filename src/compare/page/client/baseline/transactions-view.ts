@@ -5,7 +5,7 @@ import { remember, type Route } from '../route';
 import { termsOf, textMatches } from '../search';
 import type { View } from '../view';
 import { VirtualList } from '../virtual-list';
-import { checkbox, emptyState, figures, metricName, Pager, searchField } from '../widgets';
+import { checkbox, emptyState, figures, Pager, searchField, shortName } from '../widgets';
 import {
   appName,
   byChange,
@@ -164,7 +164,7 @@ function rowOf(entry: Entry): HTMLElement {
   return el(
     'div',
     'entry',
-    el('div', 'line', metricName(entry.name)),
+    el('div', 'line', shortName(entry.name)),
     el(
       'div',
       'line dim small',

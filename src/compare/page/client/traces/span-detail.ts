@@ -1,16 +1,14 @@
-import type { AttributeView, CompareModel, Json, Row, SpanView, Trace } from '../../../model';
+import type { CompareModel, Json, Row, SpanView, Trace } from '../../../model';
 import { el, type Child } from '../dom';
-import { formatDuration, formatValue } from '../format';
+import { formatDuration } from '../format';
 import { hrefOf } from '../route';
-import { figures, pairs, table, tag, type Pager } from '../widgets';
+import { figures, pairs, tag, type Pager } from '../widgets';
+import { attributeTable } from './attribute-table';
 
 /** What the rows of a trace point into. */
-export type Lookups = Pick<CompareModel, 'sentences' | 'timesliceLists'>;
+export type Lookups = Pick<CompareModel, 'sentences' | 'timesliceLists' | 'findings'>;
 
 const PAGE_SIZE = 100;
-
-/** What was changed comes first. */
-const FATE_ORDER = ['masked', 'dropped', 'renamed', 'kept'] as const;
 
 export function spanDetail(row: Row, trace: Trace, lookups: Lookups, pager: Pager): Child {
   const { span, segment } = row;
@@ -26,12 +24,18 @@ export function spanDetail(row: Row, trace: Trace, lookups: Lookups, pager: Page
       expected && tag('', 'expected'),
     ),
   );
+  const findings = lookups.findings
+    .filter(({ examples }) =>
+      examples.some((at) => at.spanId === row.id && at.traceId === trace.id),
+    )
+    .map(({ title, advice }) =>
+      el('p', 'callout warning', el('strong', {}, title), el('br'), advice),
+    );
   return [
     el(
       'div',
       {},
       why !== '' && el('p', 'callout', why),
-      errors,
       figures([
         ['Duration', formatDuration(row.durationMs)],
         segment?.durationMs === undefined
@@ -41,7 +45,9 @@ export function spanDetail(row: Row, trace: Trace, lookups: Lookups, pager: Page
         own && ['Total time', formatDuration(own.totalTimeMs)],
         ['Starts at', formatDuration(row.offsetMs)],
       ]),
+      errors,
       section('Timeslices', timeslices(row, lookups)),
+      findings.length > 0 && section('Findings', findings),
       section(
         'Span',
         facts([
@@ -58,7 +64,7 @@ export function spanDetail(row: Row, trace: Trace, lookups: Lookups, pager: Page
     el(
       'div',
       {},
-      span && section('Attributes', attributes(span, lookups, pager)),
+      span && section('Attributes', attributeTable(span.attributes, lookups.sentences, pager)),
       span?.events?.length ? section('Events', events(span.events, pager)) : undefined,
       span?.links?.length ? section('Links', links(span.links, pager)) : undefined,
       section(
@@ -95,33 +101,6 @@ function timeslices(row: Row, { timesliceLists }: Lookups): HTMLElement {
     el('li', {}, el('code', {}, name), scoped && [' ', tag('', 'scoped')]),
   );
   return el('ul', 'plain', items);
-}
-
-function attributes(span: SpanView, { sentences }: Lookups, pager: Pager): Child {
-  if (span.attributes.length === 0) return el('p', 'dim', 'It has none.');
-  const rank = ({ fate }: AttributeView): number => FATE_ORDER.indexOf(fate);
-  const sorted = span.attributes.toSorted((a, b) => rank(a) - rank(b));
-  const [shown, more] = pager.take('attributes', sorted, PAGE_SIZE);
-  const rows = shown.map(({ key, value, fate, why, sentKey, sentValue }) =>
-    el(
-      'tr',
-      {},
-      el('td', {}, pair(key, value)),
-      el('td', {}, tag(fate, fate)),
-      el(
-        'td',
-        {},
-        (sentKey !== undefined || sentValue !== undefined) &&
-          pair(sentKey ?? key, sentValue === undefined ? value : sentValue),
-        el('div', 'dim', sentences[why]),
-      ),
-    ),
-  );
-  return [table('attributes', ['OpenTelemetry', 'Fate', 'New Relic'], rows), more];
-}
-
-function pair(key: string, value: Json): HTMLElement {
-  return el('code', 'value', el('bdi', 'key', key), ' ', el('bdi', {}, formatValue(value)));
 }
 
 function events(all: NonNullable<SpanView['events']>, pager: Pager): Child {

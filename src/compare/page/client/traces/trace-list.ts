@@ -3,7 +3,7 @@ import { el, patch } from '../dom';
 import { formatDuration, formatNumber, formatTime, plural } from '../format';
 import { termsOf, traceMatches } from '../search';
 import { VirtualList } from '../virtual-list';
-import { checkbox, errorMark, metricName, searchField } from '../widgets';
+import { checkbox, errorMark, searchField, shortName } from '../widgets';
 
 const ORDERS: Record<string, (a: Trace, b: Trace) => number> = {
   'Oldest first': (a, b) => a.startMs - b.startMs,
@@ -90,7 +90,7 @@ export class TraceList {
         'div',
         'line',
         trace.hasError && errorMark(),
-        metricName(trace.name),
+        shortName(trace.name),
         el('span', 'figure', formatDuration(trace.durationMs)),
       ),
       el(

@@ -5,6 +5,7 @@ import { rowMatches, termsOf } from '../search';
 import { axis, type Interval } from '../timeline';
 import { VirtualList } from '../virtual-list';
 import { legend, searchField } from '../widgets';
+import { onAxisDrag } from './axis-drag';
 import { spanRow } from './span-row';
 import { SpanTree, type SpanNode } from './span-tree';
 
@@ -20,9 +21,11 @@ export class Waterfall {
   readonly search = searchField('Find in trace', 'f', () => this.onSearch());
   readonly rows: VirtualList<SpanNode>;
   selected: SpanNode | undefined;
-  private readonly head = el('div', 'columns head');
+  private readonly head = el('div', 'columns head zoomable');
   private readonly matchCount = el('span', { class: 'dim small', role: 'status' });
-  private readonly zoomButton = button({ title: 'Also z' }, () => this.toggleZoom());
+  private readonly zoomButton = button({ title: 'Also z, or drag along the time axis' }, () =>
+    this.toggleZoom(),
+  );
   private trace: Trace | undefined;
   private tree = new SpanTree([]);
   private matches: Set<SpanNode> | undefined;
@@ -61,6 +64,11 @@ export class Waterfall {
       else if (event.key === 'Escape' || event.key === 'ArrowDown') this.rows.element.focus();
       else return;
       event.preventDefault();
+    });
+    onAxisDrag(this.head, (from, to) => {
+      const { offsetMs, durationMs } = this.window();
+      this.zoom = { offsetMs: offsetMs + from * durationMs, durationMs: (to - from) * durationMs };
+      this.draw('keep');
     });
     const toolbar = el(
       'div',
