@@ -1,3 +1,4 @@
+import { writeFile } from 'node:fs/promises';
 import { compareRuns } from '../compare/baseline/difference';
 import { readRun, type Run } from '../compare/baseline/run';
 import { Comparison } from '../compare/comparison';
@@ -7,8 +8,8 @@ import { baselineView } from '../compare/terminal/baseline-view';
 import { compareView, type Focus } from '../compare/terminal/compare-view';
 import { Screen } from '../compare/terminal/screen';
 import { CommandError, EXIT, type ExitCode } from './exit-codes';
-import { filesOrStandardInput, Inputs, nameOf } from './inputs';
-import { LineWriter, say } from './output';
+import { filesOrStandardInput, Inputs, nameOf, refuseToOverwrite } from './inputs';
+import { causeOf, LineWriter, say } from './output';
 import { setupFromEnvironment } from './setup';
 
 const MIN_WIDTH = 40;
@@ -17,6 +18,7 @@ const PIPE_WIDTH = 120;
 
 export interface CompareOptions {
   readonly json?: boolean;
+  readonly html?: string;
   readonly width?: number;
   readonly trace?: string;
   readonly span?: string;
@@ -32,6 +34,7 @@ export async function compare(given: string[], options: CompareOptions): Promise
   if (!options.baseline && (options.failOnLost || options.all))
     throw new CommandError('--fail-on-lost and --all need --baseline A B', EXIT.usage);
   const files = filesOrStandardInput(given);
+  if (options.html !== undefined) refuseToOverwrite(options.html, files);
   return options.baseline ? compareBaseline(files, options) : compareSides(files, options);
 }
 
@@ -114,9 +117,11 @@ function completeId(noun: string, start: string, items: readonly { id: string }[
 
 async function show(
   model: PageModel,
-  { json, width }: CompareOptions,
+  { json, html, width }: CompareOptions,
   view: (screen: Screen) => Iterable<string>,
 ): Promise<void> {
+  if (html !== undefined) await writePage(model, html);
+  if (html !== undefined && !json) return;
   const output = new LineWriter(process.stdout, 'the output');
   const pieces = json ? modelPieces(model, JSON.stringify) : view(screenOf(width));
   for (const piece of pieces) {
@@ -126,6 +131,19 @@ async function show(
   }
   if (json) output.write('');
   await output.flush();
+}
+
+async function writePage(model: PageModel, file: string): Promise<void> {
+  const { renderPage } = await import('../compare/page/html');
+  try {
+    await writeFile(file, renderPage({ model }));
+  } catch (error) {
+    const isTooLong = error instanceof RangeError;
+    const cause = isTooLong ? 'the input is too large for one page' : causeOf(error);
+    throw new CommandError(`cannot write ${file}: ${cause}`);
+  }
+  const hasRawSpans = model.type === 'compare';
+  say(`wrote ${file}${hasRawSpans ? '; it holds the spans as recorded, with any secrets' : ''}`);
 }
 
 function screenOf(givenWidth: number | undefined): Screen {

@@ -4,6 +4,7 @@ import { LIBRARY_VERSION } from '../support/version';
 import type { CompareOptions } from './compare';
 import { CommandError, EXIT } from './exit-codes';
 import { say } from './output';
+import type { ServeOptions } from './serve';
 import type { TranslateOptions } from './translate';
 
 const integerBetween =
@@ -41,6 +42,7 @@ program
   .description('show OpenTelemetry traces beside the transactions made from them')
   .argument('[files...]', 'OTLP, Jaeger or recorded files; - or none for standard input')
   .option('--json', 'print the model as JSON')
+  .option('--html <file>', 'write one self-contained page')
   .option('--width <columns>', "in place of the terminal's width", integerBetween(40, 1000))
   .option('--trace <id>', 'show one trace in full; the start of its id will do')
   .option('--span <id>', 'show one span in full; the start of its id will do')
@@ -56,6 +58,20 @@ program
   .action(async (files: string[], options: CompareOptions) => {
     const { compare } = await import('./compare');
     process.exitCode = await compare(files, options);
+  });
+
+const port = integerBetween(0, 65_535);
+
+program
+  .command('serve')
+  .description('receive OTLP and agent harvests on this machine, and show them live on a page')
+  .option('--port <port>', 'for the page and OTLP/HTTP; 0 for any', port, 4318)
+  .option('--collector-port <port>', 'for the collector; 0 for any', port, 4319)
+  .option('--history <traces>', 'how many traces to keep', integerBetween(1, 100_000), 2000)
+  .option('--record <file>', 'write what arrives to a file that compare reads')
+  .action(async (options: ServeOptions) => {
+    const { serve } = await import('./serve');
+    process.exitCode = await serve(options);
   });
 
 // With standard error closed there is nobody left to tell.

@@ -15,7 +15,7 @@ import { toJson, type Table } from './tables';
 
 /** What the harvest sent for a span: the attributes of its events, merged. */
 export interface Sent {
-  /** The names of its segment and of the metric that it feeds. */
+  /** The names that it can have had a part in. */
   readonly names: readonly string[];
   readonly user: Readonly<Record<string, Json>>;
   readonly agent: Readonly<Record<string, Json>>;
@@ -80,6 +80,8 @@ const NAME_PARTS = new Set<FactName>([
   'givenName',
 ]);
 
+const PARAMETER_PREFIX = 'request.parameters.';
+
 const dropped = (why: Verdict['why']): Verdict => ({ fate: 'dropped', why });
 
 const own = (record: Sent['user'], key: string): Json | undefined =>
@@ -140,6 +142,11 @@ function verdictOf(key: string, value: unknown, facts: Facts, sent: Sent): Verdi
   }
 }
 
+/** The query parameters that an include rule let through. */
+export function parametersIn(agent: Sent['agent']): Record<string, Json> {
+  return Object.fromEntries(Object.entries(agent).filter(([key]) => key.startsWith(PARAMETER_PREFIX)));
+}
+
 function customVerdict(key: string, value: unknown, { user }: Sent): Verdict {
   const scalar = toScalar(value);
   const sentValue = own(user, key);
@@ -158,7 +165,11 @@ function factVerdict(
   facts: Facts,
   { agent, names }: Sent,
 ): Verdict {
-  if (fact === 'query') return dropped('query');
+  if (fact === 'query') {
+    const sentValue = parametersIn(agent);
+    if (Object.keys(sentValue).length === 0) return dropped('query');
+    return { fate: 'renamed', why: 'query', sentKey: `${PARAMETER_PREFIX}*`, sentValue };
+  }
   const text = asText(Array.isArray(value) ? value[0] : value);
   if (facts[fact] === undefined) return dropped('empty');
   if (String(facts[fact]) !== text) return dropped('shadowed');
@@ -166,10 +177,11 @@ function factVerdict(
   const sentKey = SENT_KEYS[fact]?.find((candidate) => own(agent, candidate) !== undefined);
   const sentValue = sentKey === undefined ? undefined : agent[sentKey];
   if (sentKey === undefined || sentValue === undefined) {
-    const isInName =
-      NAME_PARTS.has(fact) && names.some((name) => name.toLowerCase().includes(text.toLowerCase()));
-    return isInName
-      ? { fate: 'renamed', why: 'inName', sentKey: 'name', sentValue: names[0] ?? '' }
+    const name = names.find((each) =>
+      fact === 'route' ? each.endsWith(`/${text}`) : each.toLowerCase().includes(text.toLowerCase()),
+    );
+    return name !== undefined && NAME_PARTS.has(fact)
+      ? { fate: 'renamed', why: 'inName', sentKey: 'name', sentValue: name }
       : dropped('consumed');
   }
 
@@ -181,5 +193,5 @@ function factVerdict(
   if (/[?#;@]/.test(text) && ['url', 'target', 'referer'].includes(fact))
     return { ...found, fate: 'masked', why: 'url' };
   if (text.startsWith(asText(sentValue))) return { ...found, fate, why: 'shortened' };
-  return { ...found, fate: 'renamed', why: 'respelled' };
+  return { ...found, fate, why: 'respelled' };
 }

@@ -33,10 +33,16 @@ export class ServiceMetrics {
 
   add(collection: MetricCollection): void {
     const sets = this.translator.translate(collection).sets();
-    const replaced = new Set(collection.metrics.map(keyOf));
+    // An idle histogram makes no fields, and its last busy reading says more.
+    const busy = new Set(sets.flatMap(({ fields }) => fields.map(({ metric }) => metric)));
+    const known = new Set(this.latest.map(({ metric }) => keyOf(metric)));
+    const fresh = collection.metrics.filter(
+      (metric) => busy.has(metric) || !known.has(keyOf(metric)),
+    );
+    const replaced = new Set(fresh.map(keyOf));
     const latest = [
       ...this.latest.filter(({ metric }) => !replaced.has(keyOf(metric))),
-      ...collection.metrics.map((metric) => ({ metric, sets })),
+      ...fresh.map((metric) => ({ metric, sets })),
     ];
     this.latest = latest.slice(-MAX_INSTRUMENTS);
     this.ledger.add('over_limit', 'instruments', latest.length - this.latest.length);
@@ -85,7 +91,7 @@ function setView(
     fields: fields.flatMap(({ name, value, sourceType, metric }) => {
       const instrument = indexes.get(metric);
       if (instrument === undefined) return [];
-      return { name, value, sourceType: sourceType.toUpperCase(), instrument };
+      return { name, value, sourceType, instrument };
     }),
   };
 }

@@ -51,7 +51,10 @@ export interface FedTimeslice {
 export interface Trace {
   /** The trace id. Data from a collector can lack one, and then gets an id of ours. */
   id: string;
-  /** A trace from a harvest has no OpenTelemetry side: none of its rows has a `span`. */
+  /**
+   * A trace from a harvest has no OpenTelemetry side: none of its rows has a `span`.
+   * An `otlp` trace can have such rows too, when another of its services sent a harvest.
+   */
   origin: 'otlp' | 'harvest';
   /** The name of its first transaction, or else of its first span. */
   name: string;
@@ -161,7 +164,7 @@ export interface Finding {
   examples: SpanReference[];
 }
 
-/** A service's latest collection of instruments beside the metric sets made from it. */
+/** The latest reading of each of a service's instruments, beside the sets made from it. */
 export interface MetricComparison {
   service: string;
   /** How many collections were read. */

@@ -60,7 +60,8 @@ export function spanRows(
 
     // Any span can give its transaction a name or an attribute.
     const speaksForRoot = isRoot || node?.facts.hasTransactionAttributes || node?.facts.endUser;
-    const names = [segment?.name, node?.facts.givenName && view?.name];
+    const namesRoot = node?.facts.givenName ?? node?.facts.graphqlType;
+    const names = [segment?.name, namesRoot && view?.name];
     const sent = sentIn(
       [speaksForRoot ? view?.payload : undefined, spanEvent],
       names.filter((name) => name !== undefined),

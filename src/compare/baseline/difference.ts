@@ -9,7 +9,7 @@ import {
 import { byText, roundMs } from '../tables';
 import { alignTrees, MAX_TREE_NODES } from './align';
 import { followsTransactions, SEGMENT_CLUES, TRANSACTION_CLUES } from './clues';
-import { pairUp, type Pair } from './pairing';
+import { pairUp, type Clue, type Pair } from './pairing';
 import type { Run, RunApp } from './run';
 
 /** These describe the agent, the machine or the callers of a run, and not the app. */
@@ -30,9 +30,12 @@ const NOISE = new RegExp(
   ].join('|')})(?:/|$)`,
 );
 
+const sharesTransactions: Clue<RunApp> = ({ transactions }) => transactions.map(({ name }) => name);
+
 export function compareRuns(a: Run, b: Run, problems: InputProblem[] = []): BaselineModel {
   const [onlyA, onlyB] = [a, b].map(({ apps }) => (apps.length === 1 ? apps[0] : undefined));
-  const pairs = onlyA && onlyB ? [{ a: onlyA, b: onlyB }] : pairUp(a.apps, b.apps, []);
+  const pairs =
+    onlyA && onlyB ? [{ a: onlyA, b: onlyB }] : pairUp(a.apps, b.apps, [sharesTransactions]);
   const apps = pairs
     .map((pair) => compareApps(pair.a, pair.b))
     .sort((x, y) => byText(x.nameA ?? x.nameB ?? '', y.nameA ?? y.nameB ?? ''));

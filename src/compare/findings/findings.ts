@@ -5,7 +5,10 @@ import type { Secret } from './secrets';
 import type { NameSign, Sign } from './signs';
 
 const MAX_EXAMPLES = 5;
+const MAX_PLACES = 5;
 const MANY_SPAN_NAMES = 20;
+
+type Grouped = Exclude<Sign, NameSign>;
 
 type Wording = Pick<Finding, 'kind' | 'severity' | 'title' | 'advice'>;
 
@@ -13,21 +16,19 @@ const ID_ADVICE = 'Keep the name fixed, and put the part that varies in an attri
 
 /** Warnings first, then those that most spans show. */
 export function findingsOf(signs: readonly Sign[]): Finding[] {
-  const groups = new Map<string, { wording: Wording; signs: Sign[] }>();
+  const groups = new Map<string, [Grouped, ...Grouped[]]>();
   const named = new Map<string, Map<string, (Sign & NameSign)[]>>();
   for (const sign of signs) {
     if (sign.type === 'name') {
       const byName = entryOf(named, sign.service, () => new Map<string, (Sign & NameSign)[]>());
       entryOf(byName, sign.name, () => []).push(sign);
     } else {
-      const wording = wordingOf(sign);
-      entryOf(groups, sign.service + wording.title, () => ({ wording, signs: [] })).signs.push(
-        sign,
-      );
+      const key = groupKey(sign);
+      if (!groups.get(key)?.push(sign)) groups.set(key, [sign]);
     }
   }
   return [
-    ...[...groups.values()].map((group) => finding(group.wording, group.signs)),
+    ...[...groups.values()].map((group) => finding(wordingOf(group[0], group), group)),
     ...[...named.values()].flatMap(explosions),
   ].sort(
     (a, b) =>
@@ -37,19 +38,25 @@ export function findingsOf(signs: readonly Sign[]): Finding[] {
   );
 }
 
-function finding(wording: Wording, signs: readonly Sign[]): Finding {
-  return {
-    ...wording,
-    service: signs[0]?.service ?? '',
-    count: signs.length,
-    examples: signs.slice(0, MAX_EXAMPLES).map(({ at }) => at),
-  };
+function groupKey(sign: Grouped): string {
+  const secret = sign.type === 'secret' && [sign.what, sign.placeType, sign.isSent];
+  return JSON.stringify([sign.service, sign.type, secret]);
 }
 
-function wordingOf(sign: Exclude<Sign, NameSign>): Wording {
+function finding(wording: Wording, signs: readonly Sign[]): Finding {
+  // A span can show the same thing in several places. Its signs share one reference.
+  const spans = [...new Set(signs.map(({ at }) => at))];
+  const service = signs[0]?.service ?? '';
+  return { ...wording, service, count: spans.length, examples: spans.slice(0, MAX_EXAMPLES) };
+}
+
+function wordingOf(sign: Grouped, group: readonly Grouped[]): Wording {
   switch (sign.type) {
-    case 'secret':
-      return secretWording(sign);
+    case 'secret': {
+      const places = new Set(group.flatMap((each) => (each.type === 'secret' ? each.place : [])));
+      const more = places.size > MAX_PLACES ? ', …' : '';
+      return secretWording(sign, [...places].sort().slice(0, MAX_PLACES).join(', ') + more);
+    }
     case 'missingRoute':
       return {
         kind: 'missingRoute',
@@ -76,7 +83,7 @@ function wordingOf(sign: Exclude<Sign, NameSign>): Wording {
   }
 }
 
-function secretWording({ what, place, placeType, isSent }: Secret): Wording {
+function secretWording({ what, placeType, isSent }: Secret, place: string): Wording {
   const remedy = {
     attribute: `Stop recording it, or add ${place} to NEW_RELIC_ATTRIBUTES_EXCLUDE.`,
     name: 'Take it out of the name.',

@@ -1,11 +1,13 @@
+import { unescape } from 'node:querystring';
 import { factOf } from '../../translate/facts';
+import { parametersIn, sentIn } from '../attributes';
 import type { AttributeView, Json } from '../model';
 import type { Draft } from '../trace';
 
 export interface Secret {
   /** Such as "a password in a URL". */
   readonly what: string;
-  /** An attribute's key, or the part of the span. */
+  /** The part of the span, or an attribute's key: the one that is sent, if it is. */
   readonly place: string;
   readonly placeType: 'attribute' | 'name' | 'message';
   /** Whether the bridge sends it too. */
@@ -63,7 +65,8 @@ function detect(text: string, detectors: readonly Detector[]): [what: string, se
   });
 }
 
-function inAttribute({ key, value, fate, sentValue }: AttributeView): Secret[] {
+function inAttribute(attribute: AttributeView, parameters: Record<string, Json>): Secret[] {
+  const { key, value, fate, sentKey = key, sentValue = value } = attribute;
   const first = Array.isArray(value) ? value[0] : value;
   if (typeof first !== 'string') return [];
   const fact = factOf(key);
@@ -75,19 +78,21 @@ function inAttribute({ key, value, fate, sentValue }: AttributeView): Secret[] {
   const isNamedSecret =
     SECRET_KEY.test(key) && !HARMLESS_TOKEN.test(key) && !HARMLESS_KEY.test(key);
   if (isNamedSecret && !REDACTED.test(first)) found.push(['a credential', first.slice(0, 64)]);
-  const sent = fate === 'dropped' ? '' : textOf(sentValue ?? value);
-  return found.map(([what, secret]) => ({
-    what,
-    place: key,
-    placeType: 'attribute',
-    isSent: sent.includes(secret),
-  }));
+  const sent = Object.entries(parameters);
+  if (fate !== 'dropped') sent.push([sentKey, sentValue]);
+  return found.map(([what, secret]) => {
+    const [carrier] =
+      sent.find(([, each]) => [secret, unescape(secret)].some((form) => textOf(each).includes(form))) ?? [];
+    return { what, place: carrier ?? key, placeType: 'attribute', isSent: carrier !== undefined };
+  });
 }
 
 /** Only what is plainly a credential or personal: `?verbose=1` and `LIMIT 10` are no secrets. */
-export function secretsIn({ span, segment }: Draft, stripsMessages: boolean): Secret[] {
+export function secretsIn({ span, segment, payload }: Draft, stripsMessages: boolean): Secret[] {
   if (!span) return [];
-  const secrets = span.attributes.flatMap(inAttribute);
+  const root = segment?.type === 'transaction' ? segment.transaction.payload : undefined;
+  const parameters = parametersIn(sentIn([root, payload], [])?.agent ?? {});
+  const secrets = span.attributes.flatMap((attribute) => inAttribute(attribute, parameters));
   for (const [what, secret] of detect(textOf(span.name), ANYWHERE)) {
     const isSent = segment?.name.includes(secret) ?? false;
     secrets.push({ what, place: 'span name', placeType: 'name', isSent });

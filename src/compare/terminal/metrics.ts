@@ -27,26 +27,32 @@ const pairs = (record: Record<string, Json>): string =>
     .map(([key, value]) => `${key}=${valueText(value)}`)
     .join(' ');
 
+/** `OtelMetricSample PDELTA .count .sum`. The instrument's own name goes without saying. */
+function fieldSummary(instrument: string, bySet: Map<MetricSetView, Fields> | undefined): string {
+  const groups = new Map<string, Set<string>>();
+  for (const [{ eventType }, fields] of bySet ?? []) {
+    for (const { name, sourceType } of fields) {
+      const shown = name.startsWith(instrument) ? name.slice(instrument.length) : name;
+      entryOf(groups, `${eventType} ${sourceType}`, () => new Set()).add(shown);
+    }
+  }
+  return [...groups].map(([group, names]) => [group, ...names].join(' ')).join(', ') || NO_FIELDS;
+}
+
 /** Each instrument beside the names of the fields made from it. */
 export function* metricSummary(metrics: MetricComparison, screen: Screen): Generator<string> {
   const fields = fieldsByInstrument(metrics);
   const free = Math.min(screen.width, 140) - DIVIDER.width - 3;
   const typeWidth = screen.width >= 70 ? 9 : 0;
-  const left = Math.floor((free - typeWidth) * 0.44);
+  const left = Math.floor((free - typeWidth) * 0.47);
   yield* screen.heading(title(metrics));
   for (const [index, { name, type }] of metrics.instruments.entries()) {
-    const suffixes = new Map<string, Set<string>>();
-    for (const field of [...(fields.get(index)?.values() ?? [])].flat()) {
-      const isSuffixed = field.name.startsWith(`${name}.`);
-      const shown = isSuffixed ? field.name.slice(name.length) : field.name;
-      entryOf(suffixes, field.sourceType, () => new Set()).add(shown);
-    }
-    const text = [...suffixes].map(([source, names]) => `${source} ${[...names].join(' ')}`);
+    const text = fieldSummary(name, fields.get(index));
     yield screen.row(
       { text: name, width: left },
       { text: type.replace('exponentialH', 'h'), width: typeWidth, style: 'dim' },
       DIVIDER,
-      { text: text.join(', ') || NO_FIELDS, width: screen.width - left - typeWidth - 4 },
+      { text, width: screen.width - left - typeWidth - 4 },
     );
   }
 }

@@ -41,9 +41,21 @@ function take(characters: readonly string[], width: number): string[] {
   return characters.slice(0, end < 0 ? undefined : end);
 }
 
+/** `Datastore/…/users/select`: the first part of a name, and as many of its last parts as fit. */
+function withoutMiddleParts(text: string, width: number): string | undefined {
+  const head = /^[\d> ]*[A-Z]\w+\//.exec(text)?.[0];
+  if (head === undefined || !NARROW.test(text)) return undefined;
+  const from = text.length - (width - head.length - 1);
+  const at = text.indexOf('/', from);
+  if (at < 0 || at - from > width / 2 || at === text.length - 1) return undefined;
+  return `${head}…${text.slice(at)}`;
+}
+
 /** Names differ at their ends, so it is the middle that goes. */
 function shortened(text: string, width: number): string {
   if (widthOf(text) <= width) return text;
+  const byParts = withoutMiddleParts(text, width);
+  if (byParts !== undefined) return byParts;
   const characters = charactersOf(text);
   const indent = text.length - text.trimStart().length;
   const head = take(characters, Math.min(width - 1, indent + Math.floor((width - indent) * 0.35)));

@@ -45,6 +45,23 @@ export function columnTitles(screen: Screen): string {
   );
 }
 
+function serviceLine(service: string, depth: number, columns: Columns, screen: Screen): string {
+  return screen.row(
+    { text: '', width: columns.id },
+    { text: indented(`[${service}]`, depth, columns.span), width: columns.span, style: 'yellow' },
+    { text: '', width: columns.bar },
+    { text: '', width: DURATION_WIDTH },
+    DIVIDER,
+  );
+}
+
+/** In a narrow column the name matters more than the depth, which the left side shows. */
+function segmentText({ segment }: Row, columns: Columns): string {
+  if (!segment) return '(no transaction)';
+  if (columns.id > 0) return indented(segment.name, segment.depth, columns.segment);
+  return segment.depth > 0 ? ` ${segment.name}` : segment.name;
+}
+
 /** A line a span: on the left as OpenTelemetry has it, on the right as New Relic will. */
 export function* waterfall(trace: Trace, model: CompareModel, screen: Screen): Generator<string> {
   const columns = columnsOf(screen);
@@ -62,8 +79,9 @@ export function* waterfall(trace: Trace, model: CompareModel, screen: Screen): G
   for (const row of trace.rows) {
     const { span, segment, depth, service, hasError } = row;
     serviceByDepth[depth] = service;
-    const namesService = trace.services.length > 1 && serviceByDepth[depth - 1] !== service;
-    const name = `${hasError ? '! ' : ''}${namesService ? `[${service}] ` : ''}${span?.name ?? '-'}`;
+    if ((serviceByDepth[depth - 1] ?? trace.services[0]) !== service)
+      yield serviceLine(service, depth, columns, screen);
+    const name = `${hasError ? '! ' : ''}${span?.name ?? '(no span)'}`;
     const style = segment ? TYPE_STYLES[segment.type] : 'dim';
     const isRoot = segment?.type === 'transaction';
     yield screen.row(
@@ -71,7 +89,7 @@ export function* waterfall(trace: Trace, model: CompareModel, screen: Screen): G
       {
         text: indented(name, depth, columns.span),
         width: columns.span,
-        style: hasError ? 'red' : undefined,
+        style: hasError ? 'red' : span ? undefined : 'dim',
       },
       {
         text: bar(row, trace.durationMs, columns.bar),
@@ -80,18 +98,7 @@ export function* waterfall(trace: Trace, model: CompareModel, screen: Screen): G
       },
       { text: duration(row.durationMs), width: DURATION_WIDTH, alignRight: true },
       DIVIDER,
-      {
-        // In a narrow column the name matters more than the depth, which the left side shows.
-        text: segment
-          ? indented(
-              segment.name,
-              columns.id ? segment.depth : Math.min(segment.depth, 1),
-              columns.id ? columns.segment : Math.min(columns.segment, 39),
-            )
-          : '(no transaction)',
-        width: columns.segment,
-        style,
-      },
+      { text: segmentText(row, columns), width: columns.segment, style },
       {
         text: segment ? duration(segment.exclusiveMs) : '',
         width: columns.exclusive,

@@ -1,0 +1,105 @@
+import { once } from 'node:events';
+import type { AddressInfo } from 'node:net';
+import { createHttpServer } from '../compare/live/http-server';
+import { foreignCause } from '../compare/live/local-only';
+import { Session } from '../compare/live/session';
+import { messageOf } from '../support/text';
+import { startCollector, type LocalCollector } from '../testing';
+import { CommandError, EXIT, type ExitCode } from './exit-codes';
+import { causeOf, LineWriter, say } from './output';
+import { Recorder } from './recorder';
+import { banner } from './serve-banner';
+import { setupFromEnvironment } from './setup';
+
+const HOST = '127.0.0.1';
+const HISTORY_BYTES = 24 * 1024 * 1024;
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+const PERIOD_MS = 2000;
+const EVENTS_PER_PERIOD = 2000;
+
+/** Asks for events soon and for spans of every transaction, since someone is watching. */
+const CONNECT_REPLY = {
+  sampling_target: 100_000,
+  sampling_target_period_in_seconds: 60,
+  event_harvest_config: {
+    report_period_ms: PERIOD_MS,
+    harvest_limits: {
+      analytic_event_data: EVENTS_PER_PERIOD,
+      custom_event_data: EVENTS_PER_PERIOD,
+      error_event_data: EVENTS_PER_PERIOD,
+      log_event_data: EVENTS_PER_PERIOD,
+      span_event_data: EVENTS_PER_PERIOD,
+    },
+  },
+  span_event_harvest_config: { report_period_ms: PERIOD_MS, harvest_limit: 10_000 },
+};
+
+export interface ServeOptions {
+  readonly port: number;
+  readonly collectorPort: number;
+  readonly history: number;
+  readonly record?: string;
+}
+
+export async function serve(options: ServeOptions): Promise<ExitCode> {
+  let stop: (failure?: CommandError) => void = () => undefined;
+  const stopped = new Promise<CommandError | undefined>((resolve) => (stop = resolve));
+  const recorder = options.record === undefined ? undefined : new Recorder(options.record, stop);
+  const session = new Session({
+    setup: setupFromEnvironment(),
+    limits: { traces: options.history, bytes: HISTORY_BYTES },
+    record: recorder?.write,
+    warn: say,
+  });
+  const server = createHttpServer(session.snapshots, session);
+  let collector: LocalCollector | undefined;
+  try {
+    await listening('--port', options.port, once(server.listen(options.port, HOST), 'listening'));
+    const { collectorPort } = options;
+    collector = await listening('--collector-port', collectorPort, collect(collectorPort, session));
+    for (const signal of STOP_SIGNALS) process.once(signal, () => stop());
+
+    const url = `http://${HOST}:${(server.address() as AddressInfo).port}`;
+    new LineWriter(process.stdout, 'the output').write(banner(url, collector));
+    const failure = await stopped;
+    if (failure) throw failure;
+    return EXIT.ok;
+  } finally {
+    server.close().closeAllConnections();
+    await collector?.close();
+    recorder?.close();
+  }
+}
+
+async function collect(port: number, session: Session): Promise<LocalCollector> {
+  const collector = await startCollector({
+    port,
+    reply: CONNECT_REPLY,
+    maxRequests: 0,
+    onRequest(request) {
+      try {
+        session.onCollectorRequest(request);
+      } catch (error) {
+        session.onProblem('collector', `${request.method} failed: ${messageOf(error)}`);
+      }
+    },
+  });
+  collector.setFaults(({ headers }) => {
+    const cause = foreignCause(headers);
+    if (cause === undefined) return undefined;
+    session.onProblem('collector', cause);
+    return { status: 403, body: JSON.stringify({ exception: { message: cause } }) };
+  });
+  return collector;
+}
+
+async function listening<Value>(flag: string, port: number, start: Promise<Value>): Promise<Value> {
+  try {
+    return await start;
+  } catch (error) {
+    throw new CommandError(
+      `cannot listen on ${HOST}:${port}: ${causeOf(error)}. Choose another port with ${flag}, or 0 for any.`,
+    );
+  }
+}
