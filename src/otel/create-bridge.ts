@@ -10,7 +10,9 @@ import { settle, statsOf, track } from './delivery';
 import { createHelpers, type Helpers } from './helpers';
 import { NewRelicLogRecordProcessor } from './log-record-processor';
 import { hasMetricDestination, MetricParts } from './metric-reader';
+import { NewRelicPropagator } from './propagator';
 import { PropagatorChain } from './propagator-chain';
+import { NewRelicSampler, type SdkSampler } from './sampler';
 import { propagatorsFrom, samplerFrom, wordsOf } from './sdk-environment';
 import { NewRelicSpanProcessor } from './span-processor';
 
@@ -19,14 +21,12 @@ import { NewRelicSpanProcessor } from './span-processor';
 type MetricReader = import('@opentelemetry/sdk-metrics').MetricReader;
 /* eslint-enable @typescript-eslint/ban-ts-comment */
 
-type Sampler = ReturnType<typeof samplerFrom>;
-
 export interface CreateBridgeOptions extends BridgeOptions {
   /**
    * The app's own sampler, which goes on deciding what is sampled, or `'adaptive'` for New Relic's.
    * By default it is the one that the SDK would choose from `OTEL_TRACES_SAMPLER`.
    */
-  readonly sampler?: Sampler | 'adaptive' | undefined;
+  readonly sampler?: SdkSampler | 'adaptive' | undefined;
   /** The app's own propagator. By default, those that the SDK would choose from `OTEL_PROPAGATORS`. */
   readonly textMapPropagator?: TextMapPropagator | undefined;
   /** `false` leaves metrics to the app's own set-up. */
@@ -40,7 +40,7 @@ interface SdkParts {
   readonly metricReaders: MetricReader[];
   /** The same reader, for a `NodeSDK` that knows no `metricReaders`. */
   readonly metricReader?: MetricReader;
-  readonly sampler?: Sampler;
+  readonly sampler?: SdkSampler;
   readonly textMapPropagator?: TextMapPropagator;
 }
 
@@ -59,15 +59,14 @@ export function createBridge(options: CreateBridgeOptions = {}): Bridge {
   const { sampler, textMapPropagator, metrics: metricOptions, ...shared } = options;
   const own = { sampler, textMapPropagator };
   const setup = resolveSettings(shared);
-  const { enabled } = setup.settings;
+  const { enabled, flushTimeoutMs } = setup.settings;
 
   // Whatever can throw comes before whatever connects.
-  const tracing = enabled ? tracingParts(own, setup) : appTracingParts(own);
+  const tracing = enabled ? tracingParts(own, shared, setup) : appTracingParts(own);
   const metrics = metricOptions === false ? undefined : metricParts(shared, metricOptions, setup);
   const spans = new NewRelicSpanProcessor(shared);
   const logs = new NewRelicLogRecordProcessor(shared);
-  const { link } = spans;
-  const parts = { link, metrics };
+  const parts = { spans, metrics };
   if (enabled) track(parts);
 
   return hidingEmptyLists({
@@ -76,9 +75,10 @@ export function createBridge(options: CreateBridgeOptions = {}): Bridge {
     metricReaders: metrics ? [metrics.reader] : [],
     ...(metrics && { metricReader: metrics.reader }),
     ...tracing,
-    ...createHelpers(() => link),
-    forceFlush: () => settle(link, [spans.forceFlush(), logs.forceFlush(), metrics?.flush()]),
-    shutdown: () => settle(link, [spans.shutdown(), logs.shutdown(), metrics?.close()]),
+    ...createHelpers(() => spans.link),
+    forceFlush: () =>
+      settle(flushTimeoutMs, [spans.forceFlush(), logs.forceFlush(), metrics?.flush()]),
+    shutdown: () => settle(flushTimeoutMs, [spans.shutdown(), logs.shutdown(), metrics?.close()]),
     stats: () => statsOf([parts]),
   });
 }
@@ -87,6 +87,7 @@ type TracingParts = Pick<SdkParts, 'sampler' | 'textMapPropagator'>;
 
 function tracingParts(
   { sampler, textMapPropagator }: CreateBridgeOptions,
+  shared: BridgeOptions,
   { log }: LocalSetup,
 ): TracingParts {
   const { env } = process;
@@ -99,8 +100,10 @@ function tracingParts(
   const propagators = textMapPropagator
     ? [textMapPropagator]
     : orElse('give the option textMapPropagator', () => propagatorsFrom(env, log));
+  // OTEL_PROPAGATORS=none means no headers at all, ours included.
+  if (propagators.length > 0) propagators.push(new NewRelicPropagator(shared));
   return {
-    ...(delegate !== 'adaptive' && { sampler: delegate }),
+    sampler: new NewRelicSampler(delegate === 'adaptive' ? undefined : delegate, shared),
     textMapPropagator: new PropagatorChain(propagators),
   };
 }
@@ -118,7 +121,7 @@ function metricParts(
   setup: LocalSetup,
 ): MetricParts | undefined {
   if (!hasMetricDestination(metrics, setup)) return undefined;
-  return orElse('give metrics: false', () => new MetricParts({ ...shared, metrics }, setup.log));
+  return orElse('give metrics: false', () => new MetricParts({ ...shared, metrics }, setup));
 }
 
 /** Completes the error of a missing peer with the way to do without it. */

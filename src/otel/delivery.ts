@@ -1,12 +1,14 @@
 import { activeLinks, type AppLink } from '../app/app-link';
 import { endsInTime } from '../collector/deadline';
+import { systemClock } from '../support/clock';
 import { Ledger, type DeliveryStats, type Outcome } from '../support/ledger';
 import type { MetricParts } from './metric-reader';
+import type { NewRelicSpanProcessor } from './span-processor';
 
 /** What `createBridge` or `register` has set up. */
 export interface PartSet {
-  readonly link: AppLink;
-  metrics?: MetricParts | undefined;
+  readonly spans?: NewRelicSpanProcessor;
+  readonly metrics?: MetricParts | undefined;
 }
 
 /** A set stays after the SDK has shut it down, so that its final counts can still be read. */
@@ -18,15 +20,22 @@ export function track(parts: PartSet): void {
   partSets.add(parts);
 }
 
-/** Waits for all of `work`, but no longer than `flushTimeoutMs`. It never rejects. */
-export async function settle(link: AppLink, work: (Promise<void> | undefined)[]): Promise<void> {
+/** Waits for all of `work`, but no longer than `timeoutMs`. It never rejects. */
+export async function settle(
+  timeoutMs: number,
+  work: (Promise<void> | undefined)[],
+): Promise<void> {
   const all = Promise.allSettled(work.filter((promise) => promise !== undefined));
-  await endsInTime(all, link.settings.flushTimeoutMs, link.clock);
+  await endsInTime(all, timeoutMs, systemClock);
 }
 
-export function statsOf(sets: readonly PartSet[]): DeliveryStats {
+export function statsOf(
+  sets: readonly PartSet[],
+  otherLinks: Iterable<AppLink> = [],
+): DeliveryStats {
+  const links = [...sets.flatMap(({ spans }) => spans?.link ?? []), ...otherLinks];
   // Parts that report to one app share its ledger, which must count once.
-  const ledgers = new Set(sets.flatMap(({ link }) => link.ledgers()));
+  const ledgers = new Set(links.flatMap((link) => link.ledgers()));
   for (const { metrics } of sets) {
     if (metrics && metrics.exporter.destination !== 'harvest')
       ledgers.add(ledgerOf(metrics.exporter.stats()));
@@ -46,11 +55,12 @@ function ledgerOf({ delivered, dropped, possiblyRepeated }: DeliveryStats): Ledg
 export async function forceFlush(): Promise<void> {
   await Promise.all([
     ...[...activeLinks()].map((link) => link.flush()),
-    ...[...partSets].map(({ link, metrics }) => settle(link, [metrics?.flush()])),
+    ...[...partSets].map(async ({ spans }) => spans?.forceFlush()),
+    ...[...partSets].map(({ metrics }) => metrics && settle(metrics.timeoutMs, [metrics.flush()])),
   ]);
 }
 
 /** What the parts of the bridge in this thread have delivered and dropped so far. */
 export function stats(): DeliveryStats {
-  return statsOf([...partSets, ...[...activeLinks()].map((link) => ({ link }))]);
+  return statsOf([...partSets], activeLinks());
 }

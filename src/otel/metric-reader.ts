@@ -15,11 +15,14 @@ const DEFAULT_TIMEOUT_MS = 30_000;
 export class MetricParts {
   readonly exporter: NewRelicMetricExporter;
   readonly reader: MetricReader;
+  /** How long a flush is worth waiting for: a callback of the app's may hang. */
+  readonly timeoutMs: number;
   private isBound = false;
   private closed: Promise<void> | undefined;
 
   /** Throws if `@opentelemetry/sdk-metrics` cannot be loaded. */
-  constructor(options: MetricExporterOptions, log: Log) {
+  constructor(options: MetricExporterOptions, { settings, log }: LocalSetup) {
+    this.timeoutMs = settings.flushTimeoutMs;
     const { PeriodicExportingMetricReader } = loadMetricsSdk();
     const intervalMs = millisecondsIn('OTEL_METRIC_EXPORT_INTERVAL', log) ?? DEFAULT_INTERVAL_MS;
     const timeoutMs = millisecondsIn('OTEL_METRIC_EXPORT_TIMEOUT', log) ?? DEFAULT_TIMEOUT_MS;

@@ -9,10 +9,12 @@ import { messageOf } from '../support/text';
 // The optional peers, loaded on first use. Each needs a `require` of its own, with a literal name,
 // directly inside a `try`: that is the form which a bundler follows if it can and forgives if not.
 
-export function missingPeer(name: string, cause: unknown): Error {
-  const [reason] = messageOf(cause).split('\n');
+/** Node follows "Cannot find module" with the whole chain of requiring files. */
+export const firstLineOf = (error: unknown): string => messageOf(error).replace(/\n.*/s, '');
+
+function missingPeer(name: string, cause: unknown): Error {
   return new Error(
-    `${name} could not be loaded (${reason ?? ''}). Install it at the version that your OpenTelemetry SDK uses`,
+    `${name} could not be loaded (${firstLineOf(cause)}). Install it at the version that your OpenTelemetry SDK uses`,
     { cause },
   );
 }
