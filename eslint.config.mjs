@@ -17,7 +17,7 @@ const layers = {
   otlp: ['support', 'translate'],
   app: [...base, 'tracing', 'translate', 'harvest', 'collector', 'integration'],
 };
-const folders = [...Object.keys(layers), 'otel', 'testing', 'compare', 'cli'];
+const folders = [...Object.keys(layers), 'otel', 'register', 'testing', 'compare', 'cli'];
 
 const layerRules = Object.entries(layers).map(([folder, allowed]) => {
   const barred = folders.filter((other) => other !== folder && !allowed.includes(other));

@@ -4,6 +4,7 @@ import { pageAssets } from './tools/page-assets.mjs';
 const library = {
   index: 'src/index.ts',
   register: 'src/register.ts',
+  start: 'src/register/start.ts',
   integration: 'src/integration/index.ts',
   testing: 'src/testing/index.ts',
 };

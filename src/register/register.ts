@@ -1,0 +1,38 @@
+import { resolveSettings } from '../config/resolve';
+import { LIBRARY_NAME } from '../support/version';
+import { Joiner } from './joiner';
+import { processKind } from './process-kind';
+import { watchRegistrations } from './watch';
+
+/** On the global object, so that another copy of the library sees it too. */
+const REGISTERED = Symbol.for(`${LIBRARY_NAME}.registered`);
+
+const PROVIDER_WAIT_MS = 30_000;
+
+/** Joins the providers that the app has registered, and those that it will. */
+export function register(): void {
+  const kind = processKind();
+  const setup = resolveSettings();
+  if (kind === 'package manager' || !setup.settings.enabled || REGISTERED in globalThis) return;
+  Reflect.defineProperty(globalThis, REGISTERED, { value: true });
+
+  // Memory, CPU and GC figures are the process's, which the main thread reports.
+  const joiner = new Joiner(kind === 'worker' ? { runtimeMetrics: { enabled: false } } : {}, setup);
+  watchRegistrations(joiner);
+  process.on('exit', () => {
+    if (!joiner.hasUnflushedSpans) return;
+    setup.log.warnOnce(
+      `The process ends before a flush, so what it recorded since the last harvest is lost. Await forceFlush() from ${LIBRARY_NAME} before process.exit().`,
+    );
+  });
+  if (kind === 'worker') return;
+
+  const explainSilence = (): void => {
+    if (joiner.hasSeenTracerProvider || (kind === 'installed tool' && !joiner.hasSeenApi)) return;
+    setup.log.warnOnce(
+      `No tracer provider has been registered with @opentelemetry/api, so there are no transactions to report. NodeSDK registers none under OTEL_TRACES_EXPORTER=none or OTEL_SDK_DISABLED=true. Register one, or load ${LIBRARY_NAME}/start in place of register to have an SDK started for you.`,
+    );
+  };
+  setTimeout(explainSilence, PROVIDER_WAIT_MS).unref();
+  process.on('exit', explainSilence);
+}
