@@ -2,6 +2,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { LIBRARY_VERSION } from '../support/version';
 import type { CompareOptions } from './compare';
+import type { DoctorOptions } from './doctor/doctor';
 import { CommandError, EXIT } from './exit-codes';
 import { say } from './output';
 import type { ServeOptions } from './serve';
@@ -72,6 +73,15 @@ program
   .action(async (options: ServeOptions) => {
     const { serve } = await import('./serve');
     process.exitCode = await serve(options);
+  });
+
+program
+  .command('doctor')
+  .description('show the settings and OpenTelemetry versions, and try to connect')
+  .option('--all', 'show the settings that have their default too')
+  .action(async (options: DoctorOptions) => {
+    const { doctor } = await import('./doctor/doctor');
+    process.exitCode = await doctor(options);
   });
 
 // With standard error closed there is nobody left to tell.

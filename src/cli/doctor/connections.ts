@@ -1,0 +1,49 @@
+import { hostname } from 'node:os';
+import { chooseDestination } from '../../app/metric-destination';
+import { checkConnection } from '../../collector/check';
+import type { Environment } from '../../config/resolve';
+import { probeAgent } from '../../integration/transport/probe';
+import { withResource } from '../../translate/resource';
+import { failure, ok, warning, type Finding, type Section } from './findings';
+import { logInto, type AllSettings } from './settings';
+
+/** A connect needs a name, and New Relic lists every app that connects. */
+const STAND_IN_NAME = 'nr-bridge doctor';
+
+export async function checkConnections(settings: AllSettings, env: Environment): Promise<Section> {
+  return { title: 'Connections', rows: [], findings: await findingsOf(settings, env) };
+}
+
+async function findingsOf(settings: AllSettings, env: Environment): Promise<Finding[]> {
+  if (!settings.enabled)
+    return [warning('NEW_RELIC_ENABLED switches the bridge off, so nothing was contacted.')];
+  if (settings.licenseKey === undefined) {
+    return [
+      failure('There is no licence key, so nothing was contacted. Set NEW_RELIC_LICENSE_KEY.'),
+    ];
+  }
+  const findings: Finding[] = [];
+  const log = logInto(findings, [settings.licenseKey, settings.proxy.password ?? '']);
+  const resource = { attributes: { 'service.name': STAND_IN_NAME } };
+  const named = withResource(settings, resource, hostname());
+  const [check, agent] = await Promise.all([
+    checkConnection(named, log),
+    checkAgent(settings, env),
+  ]);
+  if (!check.ok) return [...findings, failure(`The connect failed: ${check.problem}.`), agent];
+  const account = check.accountId === undefined ? '' : ` in account ${check.accountId}`;
+  const connected = `Connected to ${check.collector} as "${named.appName.join('; ')}"${account}.`;
+  return [...findings, ok(connected), agent];
+}
+
+async function checkAgent({ metrics }: AllSettings, env: Environment): Promise<Finding> {
+  const destination = chooseDestination(metrics, { hasOutput: false, hasLicenseKey: true, env });
+  if (destination.kind === 'http' || destination.kind === 'tcp') {
+    const probe = await probeAgent(destination);
+    return (probe.ok ? ok : failure)(probe.message);
+  }
+  const place = destination.kind === 'harvest' ? 'the collector' : 'standard output';
+  return ok(
+    `No Infrastructure agent was contacted: metrics go to ${place}, because ${destination.reason}.`,
+  );
+}
