@@ -4,6 +4,7 @@ export type { MetricSummary } from './apm/records';
 export type { BridgeOptions } from './config/settings';
 export {
   addTransactionAttributes,
+  getBrowserTimingHeader,
   ignoreTransaction,
   incrementMetric,
   noticeError,
@@ -13,7 +14,8 @@ export {
 } from './otel/global-helpers';
 export { createBridge, type Bridge, type CreateBridgeOptions } from './otel/create-bridge';
 export { forceFlush, stats } from './otel/delivery';
-export type { NoticeErrorOptions } from './otel/helpers';
+export type { BrowserTimingOptions, NoticeErrorOptions } from './otel/helpers';
+export { crossApplicationResponseHook } from './otel/cross-application';
 export { NewRelicLogRecordProcessor } from './otel/log-record-processor';
 export { NewRelicPropagator } from './otel/propagator';
 export { NewRelicSampler } from './otel/sampler';

@@ -31,6 +31,11 @@ export const datastoreName = (product: string, operation: string, collection?: s
 export const externalName = (host: string, library: string): string =>
   `External/${host}/${library}`;
 
+export const externalTransactionName = (host: string, app: string, transaction: string): string =>
+  `ExternalTransaction/${host}/${app}/${transaction}`;
+
+export const clientApplicationName = (app: string): string => `ClientApplication/${app}/all`;
+
 /** `place` is `Named/{destination}` or `Temp`. */
 export const messageName = (library: string, type: string, action: string, place: string): string =>
   `MessageBroker/${library}/${type}/${action}/${place}`;
@@ -96,11 +101,12 @@ export function segmentNames(activity: Activity, kind: TransactionKind): MetricN
     case 'basic':
     case 'message':
       return { rollUps: [], details: [activity.metricName] };
-    case 'external':
-      return {
-        rollUps: ['External/all', `External/${suffix}`],
-        details: [activity.metricName, externalName(activity.host, 'all')],
-      };
+    case 'external': {
+      const { metricName, host, callee } = activity;
+      const details = [metricName, externalName(host, 'all')];
+      if (callee) details.push(`ExternalApp/${host}/${callee.crossProcessId}/all`);
+      return { rollUps: ['External/all', `External/${suffix}`], details };
+    }
     case 'datastore': {
       const { metricName, product, operation, collection, instance } = activity;
       const details = [`Datastore/${product}/all`, `Datastore/${product}/${suffix}`, metricName];

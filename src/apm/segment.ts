@@ -24,6 +24,8 @@ export interface ExternalActivity {
   readonly type: 'external';
   readonly metricName: string;
   readonly host: string;
+  /** The New Relic app that answered, under cross-application tracing. */
+  readonly callee?: { readonly crossProcessId: string; readonly transactionId: string | undefined };
 }
 
 export interface MessageActivity {

@@ -40,6 +40,23 @@ export interface Synthetics {
   readonly info: Readonly<Record<string, string>>;
 }
 
+/** A transaction's part in cross-application tracing. */
+export interface CrossApplication {
+  /** The calling app, as `account#app`. */
+  readonly clientId: string | undefined;
+  readonly trip: Trip | undefined;
+}
+
+/** A chain of transactions that call each other, and this one's place in it. */
+export interface Trip {
+  readonly id: string;
+  readonly pathHash: string;
+  /** Those that it sent while it had other names. */
+  readonly alternatePathHashes: readonly string[];
+  readonly referringTransactionId: string | undefined;
+  readonly referringPathHash: string | undefined;
+}
+
 /** What only traces and events show. It is worked out for the few transactions that are sent. */
 export interface TransactionDetail {
   readonly uri: string | undefined;
@@ -66,6 +83,7 @@ export interface Transaction {
   /** The supportability metrics that say what became of its inbound trace headers. */
   readonly headerOutcomes: readonly string[];
   readonly synthetics: Synthetics | undefined;
+  readonly crossApplication: CrossApplication | undefined;
   readonly brokerMetricName: string | undefined;
   describe(): TransactionDetail;
   describeSegment(segment: Segment): SegmentDetail;

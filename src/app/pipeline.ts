@@ -13,9 +13,10 @@ import { messageOf } from '../support/text';
 import { Classifier } from '../translate/classify/classifier';
 import { EndedGrouper } from '../translate/group/ended-grouper';
 import type { GroupingContext, SpanTree } from '../translate/group/grouping';
-import { LiveGrouper } from '../translate/group/live-grouper';
+import { LiveGrouper, type OpenTransaction } from '../translate/group/live-grouper';
 import { customEventOf, EVENT_TYPE_KEY, logLineOf } from '../translate/logs';
 import type { LogData } from '../translate/telemetry';
+import { previewOf, type Preview } from '../translate/transaction/preview';
 import { Translator, type TranslationSink } from '../translate/translator';
 
 export interface PipelineOptions {
@@ -91,6 +92,10 @@ export class Pipeline implements BatchSource {
     const trees = this.held?.trees ?? [];
     this.held = undefined;
     for (const tree of trees) this.accept(tree);
+  }
+
+  preview(transaction: OpenTransaction): Preview | undefined {
+    return previewOf(transaction, this.translator.namer, this.configuration.settings);
   }
 
   addLog(log: LogData): void {

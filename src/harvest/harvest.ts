@@ -108,6 +108,10 @@ export class Harvest implements BatchSource {
     return this.timeslices.size > 0;
   }
 
+  get attributePolicy(): AttributePolicy {
+    return this.context.attributes;
+  }
+
   configure(configuration: Configuration, rules?: NamingRules): void {
     this.context = {
       ...configuration,

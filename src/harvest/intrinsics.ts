@@ -66,7 +66,18 @@ export function addEventIntrinsics(
   context: PayloadContext,
 ): Attributes {
   addTracing(addTiming(target, transaction), transaction, context);
-  const { synthetics } = transaction;
+  const { synthetics, crossApplication } = transaction;
+  const trip = crossApplication?.trip;
+  if (synthetics ?? trip) target['nr.guid'] = transaction.id;
+  if (crossApplication?.clientId) target.client_cross_process_id = crossApplication.clientId;
+  if (trip) {
+    target['nr.tripId'] = trip.id;
+    target['nr.pathHash'] = trip.pathHash;
+    target['nr.referringTransactionGuid'] = trip.referringTransactionId;
+    target['nr.referringPathHash'] = trip.referringPathHash;
+    if (trip.alternatePathHashes.length > 0)
+      target['nr.alternatePathHashes'] = trip.alternatePathHashes.join(',');
+  }
   if (synthetics) {
     for (const [key, value] of Object.entries(synthetics.info))
       target[`nr.synthetics${pascalCase(key)}`] = value;
@@ -80,7 +91,13 @@ export function addEventIntrinsics(
 /** What transaction traces and error traces have in common. */
 export function traceIntrinsics(transaction: Transaction, context: PayloadContext): Attributes {
   const target = addTracing({ totalTime: transaction.totalTimeMs / 1000 }, transaction, context);
-  const { synthetics } = transaction;
+  const { synthetics, crossApplication } = transaction;
+  if (crossApplication) {
+    target.client_cross_process_id = crossApplication.clientId;
+    target.trip_id = crossApplication.trip?.id;
+    target.path_hash = crossApplication.trip?.pathHash;
+    target.referring_transaction_guid = crossApplication.trip?.referringTransactionId;
+  }
   if (synthetics) {
     for (const [key, value] of Object.entries(synthetics.info))
       target[`synthetics_${snakeCase(key)}`] = value;

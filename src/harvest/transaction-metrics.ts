@@ -49,6 +49,11 @@ export class TransactionMetrics {
     if (transaction.errors.length > 0) this.recordErrors(transaction);
     if (this.configuration.settings.distributedTracing.enabled)
       this.recordCaller(transaction, scope);
+    const clientId = transaction.crossApplication?.clientId;
+    if (clientId !== undefined) {
+      const timeslice = this.table.get(names.clientApplicationName(clientId));
+      recordMs([timeslice], root.durationMs, root.durationMs);
+    }
     if (transaction.brokerMetricName) this.table.get(transaction.brokerMetricName).increment();
     for (const segment of segments) {
       if (segment !== root) this.recordSegment(segment, transaction.name, scope);

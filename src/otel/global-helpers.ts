@@ -10,4 +10,5 @@ export const {
   recordMetric,
   incrementMetric,
   recordCustomEvent,
+  getBrowserTimingHeader,
 } = createHelpers(() => activeLinks().values().next().value);

@@ -19,6 +19,7 @@ import {
   TRANSACTION_NAME_KEY,
 } from '../translate/facts';
 import { activeTransaction, writableSpan } from './active-transaction';
+import { browserTimingHeader } from './browser-header';
 import { isSampled } from './sdk-span';
 
 type UserAttributes = Readonly<Record<string, unknown>>;
@@ -29,6 +30,13 @@ export interface NoticeErrorOptions {
   readonly attributes?: UserAttributes | undefined;
   /** An expected error is reported, but leaves the error rate and Apdex alone. */
   readonly expected?: boolean | undefined;
+}
+
+export interface BrowserTimingOptions {
+  /** For a Content Security Policy. */
+  readonly nonce?: string | undefined;
+  /** Gives the code alone, for a script element that the page makes itself. */
+  readonly hasToRemoveScriptWrapper?: boolean | undefined;
 }
 
 /** None of these throws. A call that cannot be carried out gives one warning, and is counted. */
@@ -46,6 +54,8 @@ export interface Helpers {
   /** Adds to the count of `Custom/{name}`. */
   readonly incrementMetric: (name: string, by?: number) => void;
   readonly recordCustomEvent: (type: string, attributes?: UserAttributes) => void;
+  /** The script element that starts New Relic's browser agent. Empty when it cannot be made. */
+  readonly getBrowserTimingHeader: (options?: BrowserTimingOptions) => string;
 }
 
 /** The app's mistake, as opposed to a fault of ours. */
@@ -80,19 +90,20 @@ function tellTransaction(attributes: Attributes): void {
 
 /** The helper calls for whichever part `findLink` returns. With none, they do nothing. */
 export function createHelpers(findLink: () => AppLink | undefined): Helpers {
-  function helper<Args extends unknown[]>(
+  function helper<Args extends unknown[], Result>(
     name: keyof Helpers,
-    body: (link: AppLink, ...args: Args) => void,
-  ): (...args: Args) => void {
+    body: (link: AppLink, ...args: Args) => Result,
+  ): (...args: Args) => Result | undefined {
     return (...args) => {
       const link = findLink();
-      if (!link?.isActive) return;
+      if (!link?.isActive) return undefined;
       try {
-        body(link, ...args);
+        return body(link, ...args);
       } catch (error) {
         if (error instanceof Misuse)
           link.refuse('calls', `${name}() did nothing: ${error.message}.`);
         else link.fail('calls', error);
+        return undefined;
       }
     };
   }
@@ -103,7 +114,23 @@ export function createHelpers(findLink: () => AppLink | undefined): Helpers {
     else link.use(undefined, 'calls', undefined, action);
   }
 
+  const browserHeader = helper(
+    'getBrowserTimingHeader',
+    (_link, options?: BrowserTimingOptions) => {
+      check(typeof (options?.nonce ?? '') === 'string', 'the nonce must be a string');
+      const active = activeTransaction();
+      const isDropped = trace.getActiveSpan()?.isRecording() === false;
+      check(
+        active !== undefined || isDropped,
+        'NewRelicSpanProcessor has no open transaction here',
+      );
+      return active && browserTimingHeader(active, options ?? {});
+    },
+  );
+
   return {
+    getBrowserTimingHeader: (options) => browserHeader(options) ?? '',
+
     setTransactionName: helper('setTransactionName', (_link, name: string) => {
       check(isName(name), 'the name must be a string that is not empty');
       tellTransaction({ [TRANSACTION_NAME_KEY]: name });

@@ -27,7 +27,7 @@ export interface OutboundCall {
 /** Writes the `newrelic` header if it is asked for, and returns the `tracestate` to send. */
 export function introduce(call: OutboundCall, set: HeaderSink): string {
   const { span, traceState, root, app } = call;
-  const { distributedTracing, spanEvents } = call.configuration.settings;
+  const { distributedTracing, spanEvents, transactionEvents } = call.configuration.settings;
   const { accountId, primaryApplicationId, trustedAccountKey = accountId } = distributedTracing;
   if (!distributedTracing.enabled || !accountId || !primaryApplicationId || !trustedAccountKey)
     return traceState;
@@ -40,7 +40,7 @@ export function introduce(call: OutboundCall, set: HeaderSink): string {
     account: accountId,
     app: primaryApplicationId,
     spanId: spanEvents.enabled ? span.spanId : undefined,
-    transactionId: root?.spanId,
+    transactionId: transactionEvents.enabled ? root?.spanId : undefined,
     sampled,
     priority: inbound?.priority ?? priorityOf(span.traceId, sampled),
     timestampMs: Math.floor(app?.clock.now() ?? Date.now()),
@@ -49,7 +49,9 @@ export function introduce(call: OutboundCall, set: HeaderSink): string {
   if (!distributedTracing.excludeNewrelicHeader) {
     const traceId = root ? reportedTraceId(root) : span.traceId;
     // That header is refused with neither id.
-    const ids = root ? payload : { ...payload, spanId: span.spanId };
+    const ids = root
+      ? { ...payload, transactionId: root.spanId }
+      : { ...payload, spanId: span.spanId };
     set(
       HEADERS.newRelic,
       formatNewRelicHeader({ traceId, trustKey: trustedAccountKey, payload: ids }),

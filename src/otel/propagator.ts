@@ -16,8 +16,9 @@ import { HEADERS } from '../tracing/exchange';
 import { formatTraceParent } from '../tracing/traceparent';
 import { cleanTraceState } from '../tracing/tracestate';
 import { activeTransaction, rootSpanOf } from './active-transaction';
+import { referToCallee } from './cross-application';
 import { exchangeIn } from './exchanges';
-import { extractHeaders } from './inbound-headers';
+import { extractHeaders, type HeaderSource } from './inbound-headers';
 import { lendTraceState, ownTraceState } from './lent-trace-state';
 import {
   introduce,
@@ -25,6 +26,21 @@ import {
   type HeaderSink,
   type OutboundCall,
 } from './outbound-headers';
+import { samplingWatches } from './sampling-watch';
+import { isSampled } from './sdk-span';
+
+function noteUnsampledSpan(context: Context): void {
+  // `isRecording()` would also be false for a recorded span that has ended.
+  const isRecorded = 'attributes' in (trace.getSpan(context) ?? {});
+  for (const watch of samplingWatches()) watch.sawUnsampledSpan(isRecorded);
+}
+
+/** A message's context may be read for a link alone. A request, which has a host, gets a span. */
+function noteUnsampledRequest(context: Context, get: HeaderSource): void {
+  const parent = trace.getSpanContext(context);
+  if (!parent?.isRemote || isSampled(parent) || isUntraced(context) || !get('host')) return;
+  for (const watch of samplingWatches()) watch.sawUnsampledRequest();
+}
 
 /**
  * W3C trace context with New Relic's additions, so that agents on either side know their caller.
@@ -41,6 +57,7 @@ export class NewRelicPropagator implements TextMapPropagator<unknown> {
     const span = trace.getSpanContext(context);
     if (!span || !isSpanContextValid(span) || isUntraced(context)) return;
     try {
+      if (!isSampled(span) && !span.isRemote) noteUnsampledSpan(context);
       const set: HeaderSink = (name, value) => setter.set(carrier, name, value);
       const traceParent = formatTraceParent(span);
       const followsW3c = isRecord(carrier) && carrier[HEADERS.traceParent] === traceParent;
@@ -58,7 +75,10 @@ export class NewRelicPropagator implements TextMapPropagator<unknown> {
   extract(context: Context, carrier: unknown, getter: TextMapGetter<unknown>): Context {
     try {
       const settings = this.view.isActive ? this.view.configuration().settings : undefined;
-      return extractHeaders(context, (name) => getter.get(carrier, name), settings);
+      const get: HeaderSource = (name) => getter.get(carrier, name);
+      const result = extractHeaders(context, get, settings);
+      noteUnsampledRequest(result, get);
+      return result;
     } catch (error) {
       this.view.log.warnOnce(`Trace headers were not read: ${messageOf(error)}.`, 'extract');
       return context;
@@ -86,6 +106,7 @@ export class NewRelicPropagator implements TextMapPropagator<unknown> {
     const configuration = this.view.configuration(app);
     const call: OutboundCall = { span, traceState, root, exchange, app, configuration };
     passOnSynthetics(call, set);
+    if (active) referToCallee(active, configuration, set);
     return introduce(call, set);
   }
 }

@@ -15,6 +15,7 @@ import { systemClock, type Clock } from '../support/clock';
 import { messageOf } from '../support/text';
 import { AdaptiveSampler, ratioPosition } from '../tracing/sampling';
 import { ANY_ACCOUNT, parseTraceState } from '../tracing/tracestate';
+import { samplingWatches } from './sampling-watch';
 import { isSampled } from './sdk-span';
 
 /** The attribute type of whichever release of the API is installed. */
@@ -90,6 +91,7 @@ export class NewRelicSampler implements SdkSampler {
       this.view.log.warnOnce(`A span is not sampled: ${messageOf(error)}.`, 'sampler');
     }
     if (result.decision !== DROPPED.decision || !this.view.isActive) return result;
+    for (const watch of samplingWatches()) watch.sawUnsampledSpan(true);
     return (result.attributes ?? result.traceState) ? { ...result, ...RECORDED } : RECORDED;
   }
 

@@ -126,6 +126,7 @@ export class StartedSpan implements OpenSpan {
   readonly parentIsRemote: boolean;
   readonly kind: SpanKind;
   readonly startMs: number;
+  readonly hasUnsampledCaller: boolean;
 
   constructor(
     readonly span: SdkSpan & Span,
@@ -138,6 +139,7 @@ export class StartedSpan implements OpenSpan {
       span.parentSpanContext ??
       (span.parentSpanId && parentContext ? trace.getSpanContext(parentContext) : undefined);
     this.parentIsRemote = parent?.isRemote === true;
+    this.hasUnsampledCaller = parent?.isRemote === true && !isSampled(parent);
     this.kind = KINDS[span.kind] ?? 'internal';
     this.startMs = toMs(span.startTime) || 0;
     if (parentContext && (this.parentIsRemote || this.parentSpanId === undefined))

@@ -4,6 +4,7 @@ import type { BridgeOptions } from '../config/settings';
 import type { Clock } from '../support/clock';
 import type { DeliveryStats } from '../support/ledger';
 import type { SpanData } from '../translate/telemetry';
+import { SamplingWatch } from './sampling-watch';
 import { spanDataOf, type SdkSpan } from './sdk-span';
 
 /** `ExportResultCode.SUCCESS`. The spans are ours from here on, and so is any retry. */
@@ -19,18 +20,22 @@ function add({ pipeline, clock }: App, span: SpanData): void {
  */
 export class NewRelicSpanExporter {
   private readonly link: AppLink;
+  private readonly watch: SamplingWatch;
 
   constructor(options?: BridgeOptions);
   /** @internal */
   constructor(options: BridgeOptions | undefined, clock: Clock | undefined);
   constructor(options?: BridgeOptions, clock?: Clock) {
     this.link = new AppLink(options, clock);
+    this.watch = new SamplingWatch(this.link, 'exporter');
   }
 
   export(spans: readonly SdkSpan[], done: (result: { code: 0 }) => void): void {
     for (const span of this.link.isActive ? spans : []) {
       try {
-        this.link.use(span.resource, 'spans', spanDataOf(span), add);
+        const data = spanDataOf(span);
+        this.watch.sawSpan(data);
+        this.link.use(span.resource, 'spans', data, add);
       } catch (error) {
         this.link.fail('spans', error);
       }
@@ -44,6 +49,7 @@ export class NewRelicSpanExporter {
   }
 
   shutdown(): Promise<void> {
+    this.watch.close();
     return this.link.close();
   }
 

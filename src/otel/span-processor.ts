@@ -5,6 +5,7 @@ import type { BridgeOptions } from '../config/settings';
 import type { Clock } from '../support/clock';
 import type { DeliveryStats } from '../support/ledger';
 import type { OpenSpan, SpanData } from '../translate/telemetry';
+import { SamplingWatch } from './sampling-watch';
 import { spanDataOf, StartedSpan, type SdkSpan } from './sdk-span';
 
 function start({ pipeline }: App, span: OpenSpan): void {
@@ -20,18 +21,22 @@ function end({ pipeline, clock }: App, span: SpanData): void {
 export class NewRelicSpanProcessor {
   /** @internal */
   readonly link: AppLink;
+  private readonly watch: SamplingWatch;
 
   constructor(options?: BridgeOptions);
   /** @internal */
   constructor(options: BridgeOptions | undefined, clock: Clock | undefined);
   constructor(options?: BridgeOptions, clock?: Clock) {
     this.link = new AppLink(options, clock);
+    this.watch = new SamplingWatch(this.link, 'processor');
   }
 
   onStart(span: SdkSpan & Span, parentContext: Context): void {
     if (!this.link.isActive) return;
     try {
-      this.link.use(span.resource, undefined, new StartedSpan(span, parentContext), start);
+      const started = new StartedSpan(span, parentContext);
+      this.watch.sawSpan(started, started.hasUnsampledCaller);
+      this.link.use(span.resource, undefined, started, start);
     } catch (error) {
       this.link.fail(undefined, error);
     }
@@ -52,6 +57,7 @@ export class NewRelicSpanProcessor {
   }
 
   shutdown(): Promise<void> {
+    this.watch.close();
     return this.link.close();
   }
 

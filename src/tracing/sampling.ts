@@ -25,7 +25,7 @@ export class AdaptiveSampler {
   decide(roll: number, nowMs: number, { target, periodMs }: SamplingGoal): boolean {
     const elapsedMs = nowMs - this.periodStartMs;
     if (elapsedMs >= periodMs || elapsedMs < 0) {
-      this.seenBefore = elapsedMs < 2 * periodMs ? this.seen : 0;
+      this.seenBefore = elapsedMs > 0 && elapsedMs < 2 * periodMs ? this.seen : 0;
       this.periodStartMs = nowMs;
       this.seen = this.sampled = 0;
     }

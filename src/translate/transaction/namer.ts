@@ -93,6 +93,13 @@ export class Namer {
     return name === draft.name ? draft : { rule: draft.rule, name };
   }
 
+  /** The name so far of a transaction that is still open. It takes no place among the period's. */
+  preview(tree: SpanTree, kind: TransactionKind): string | undefined {
+    const clues = gatherClues(tree);
+    const draft = clues.ignored ? undefined : this.draft(tree[0], kind, clues);
+    return draft && this.rules.transaction(draft.name);
+  }
+
   private draft(
     root: SpanNode,
     kind: TransactionKind,

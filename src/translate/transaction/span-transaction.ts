@@ -2,6 +2,7 @@ import { priorityOf } from '../../apm/priority';
 import type { Segment, SegmentDetail } from '../../apm/segment';
 import type {
   Caller,
+  CrossApplication,
   NoticedError,
   Synthetics,
   Transaction,
@@ -15,6 +16,7 @@ import { brokerMetricName } from '../classify/messaging';
 import type { SpanTree } from '../group/grouping';
 import { SpanNode } from '../group/span-node';
 import { inboundOf, queueTimeOf, reportedTraceId } from './caller';
+import { applyCrossApplication } from './cross-application';
 import { errorsOf } from './errors';
 import { assignExclusiveTimes } from './exclusive-time';
 import type { NamingRule, TransactionName } from './namer';
@@ -40,6 +42,7 @@ export class SpanTransaction implements Transaction {
   readonly caller: Caller | undefined;
   readonly headerOutcomes: readonly string[];
   readonly synthetics: Synthetics | undefined;
+  readonly crossApplication: CrossApplication | undefined;
   readonly brokerMetricName: string | undefined;
   private detail: TransactionDetail | undefined = undefined;
 
@@ -69,6 +72,7 @@ export class SpanTransaction implements Transaction {
       span.exchange?.syntheticsInfo ?? facts.syntheticsInfo,
       context.server,
     );
+    this.crossApplication = applyCrossApplication(segments, name, context);
     this.brokerMetricName = kind === 'message' ? brokerMetricName(facts, 'Consume') : undefined;
   }
 
@@ -78,6 +82,12 @@ export class SpanTransaction implements Transaction {
 
   describeSegment(segment: Segment): SegmentDetail {
     if (!(segment instanceof SpanNode)) throw new TypeError('the segment is not made of a span');
-    return describeSegment(segment, this, this.context.settings, this.context.ledger);
+    const detail = describeSegment(segment, this, this.context.settings, this.context.ledger);
+    const { activity } = segment;
+    if (activity.type !== 'external' || !activity.callee) return detail;
+    // New Relic follows this id to the trace of the called transaction.
+    const link = { transaction_guid: activity.callee.transactionId };
+    const traceAttributes = { ...detail.traceAttributes, ...link };
+    return { ...detail, name: activity.metricName, traceAttributes };
   }
 }

@@ -1,0 +1,89 @@
+import type { AppLink } from '../app/app-link';
+import type { CancelTimer } from '../support/clock';
+import { RatioDetector } from '../tracing/ratio-detector';
+import type { SpanPosition } from '../translate/telemetry';
+
+const REMEDIES = {
+  processor:
+    'Make new NewRelicSampler(yourSampler) the sampler of the provider: other exporters still get only the sample.',
+  exporter:
+    'An exporter gets sampled spans only: use NewRelicSpanProcessor with NewRelicSampler instead.',
+};
+
+const SILENCE_MS = 60_000;
+const SPAN_START_MS = 1000;
+
+const watches = new Set<SamplingWatch>();
+
+/** For the sampler and the propagator, which see spans that a processor or exporter does not. */
+export function samplingWatches(): ReadonlySet<SamplingWatch> {
+  return watches;
+}
+
+/**
+ * Warns once that spans are dropped before they reach us. A sampler given in code is not public,
+ * and it beats the environment's, so the watch goes by what arrives.
+ */
+export class SamplingWatch {
+  private readonly variable = process.env.OTEL_TRACES_SAMPLER?.trim() ?? '';
+  private readonly ratios: RatioDetector;
+  private readonly timers: CancelTimer[] = [];
+  private isSilent = true;
+  private unsampledParent: 'unseen' | 'awaited' | 'arrived' = 'unseen';
+
+  constructor(
+    private readonly link: AppLink,
+    private readonly part: keyof typeof REMEDIES,
+  ) {
+    const ratio = Number(process.env.OTEL_TRACES_SAMPLER_ARG);
+    this.ratios = new RatioDetector(this.variable.endsWith('traceidratio') ? ratio : 0);
+    if (!link.isActive) return;
+    watches.add(this);
+    if (this.variable.endsWith('always_off'))
+      this.timers.push(link.clock.after(SILENCE_MS, () => this.checkSilence()));
+  }
+
+  sawSpan({ traceId, parentSpanId }: SpanPosition, hasUnsampledCaller = false): void {
+    this.isSilent = false;
+    if (hasUnsampledCaller) this.unsampledParent = 'arrived';
+    else if (parentSpanId === undefined && this.ratios.add(traceId))
+      this.warn('only the traces that a ratio sampler keeps are arriving');
+  }
+
+  /** An exporter could not tell: it hears of a span only some time after its end. */
+  sawUnsampledRequest(): void {
+    if (this.part === 'exporter' || this.unsampledParent !== 'unseen') return;
+    this.unsampledParent = 'awaited';
+    this.timers.push(this.link.clock.after(SPAN_START_MS, () => this.checkRequest()));
+  }
+
+  sawUnsampledSpan(isRecorded: boolean): void {
+    if (!isRecorded || this.part === 'exporter') this.warn('the sampler has passed over a span');
+  }
+
+  close(): void {
+    if (!watches.has(this)) return;
+    this.checkSilence();
+    this.checkRequest();
+    watches.delete(this);
+    for (const cancel of this.timers) cancel();
+  }
+
+  private checkSilence(): void {
+    if (this.isSilent && this.variable.endsWith('always_off'))
+      this.warn(`OTEL_TRACES_SAMPLER is ${this.variable}, and no span has arrived`);
+  }
+
+  private checkRequest(): void {
+    if (this.unsampledParent === 'awaited')
+      this.warn('a request whose caller had not sampled it gave no span');
+  }
+
+  private warn(evidence: string): void {
+    if (!watches.delete(this)) return;
+    this.link.log.warnOnce(
+      `Spans are dropped before they reach the bridge (${evidence}), so New Relic's counts are too low. ${REMEDIES[this.part]}`,
+      'sampled before us',
+    );
+  }
+}
