@@ -38,7 +38,7 @@ export class AgentSink implements MetricSink {
   }
 
   accept(translation: Translation): Steps<void> {
-    return translation.eachLine(this.settings.protocol, (line, items) =>
+    return translation.encode(this.settings.protocol, (line, items) =>
       untraced(() => this.outbox.add(line, items)),
     );
   }

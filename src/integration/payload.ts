@@ -7,8 +7,8 @@ export const AGENT_LIMITS = {
   nameBytes: 255,
   valueBytes: 4095,
   inventoryKeyBytes: 375,
-  /** Half of the agent's queue, which it shares with host data and overflows in silence. */
-  samplesPerPayload: 500,
+  /** The agent's queue takes 1000, host data included, and overflows in silence. */
+  samplesPerPayload: 800,
 } as const;
 
 /** One metric set. It becomes one stored event. */

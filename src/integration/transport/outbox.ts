@@ -36,14 +36,12 @@ export class Outbox {
 
   constructor(private readonly options: OutboxOptions) {}
 
-  /** `text` is one payload, with its newline. */
-  add(text: string, items: number): void {
+  /** `line` is one payload, with its newline. */
+  add(line: Buffer, items: number): void {
     if (this.isClosed) {
       this.count('shutdown', items);
       return;
     }
-    // As a buffer it is outside the app's heap.
-    const line = Buffer.from(text);
     this.waiting.push({ line, items });
     this.waitingBytes += line.length;
     void this.flush();

@@ -2,10 +2,12 @@ import {
   AGENT_LIMITS,
   type DimensionalDataset,
   type DimensionalMetric,
+  type SummaryValue,
 } from '../../integration/payload';
 import type { Tally } from '../../support/ledger';
 import { setOwn } from '../../support/objects';
 import type { Scalar } from '../../support/scalar';
+import type { ByteWriter } from './byte-writer';
 import type { Dimensions } from './dimensions';
 import { attributeFieldName } from './field-names';
 import type { PayloadWriter } from './payload-writer';
@@ -40,7 +42,7 @@ interface Head {
   readonly type: DimensionalMetric['type'];
   readonly startMs: number;
   readonly endMs: number;
-  readonly json: string;
+  readonly json: Buffer;
 }
 
 export class DimensionalWriter {
@@ -54,39 +56,44 @@ export class DimensionalWriter {
   write(reading: Reading): void {
     const { dimensions, fields } = reading;
     const tail = this.tailOf(dimensions);
-    const summary = summaryJson(reading);
+    const summary = summaryOf(reading);
     for (const { column, value } of fields) {
       const { suffix, sourceType, le } = column;
       if (summary && SUMMARY_SUFFIXES.has(suffix)) {
         if (suffix === '.count')
-          this.payloads.add(this.headOf(reading, column, 'summary') + summary + tail);
+          writeSummary(this.begin(reading, column, 'summary'), summary).bytes(tail);
         continue;
       }
       const type = sourceType === 'DELTA' || sourceType === 'PDELTA' ? 'count' : 'gauge';
       const end = le === undefined ? tail : tailWith(attributesOf(dimensions, { le }));
-      this.payloads.add(this.headOf(reading, column, type) + String(value) + end);
+      this.begin(reading, column, type).number(value).bytes(end);
     }
   }
 
-  private headOf({ startMs, endMs }: Reading, column: Column, type: Head['type']): string {
+  private begin(reading: Reading, column: Column, type: Head['type']): ByteWriter {
+    return this.payloads.nextItem().bytes(this.headOf(reading, column, type));
+  }
+
+  private headOf({ startMs, endMs }: Reading, column: Column, type: Head['type']): Buffer {
     const head = this.heads.get(column);
     if (head?.type === type && head.startMs === startMs && head.endMs === endMs) return head.json;
 
     const suffix = type === 'summary' ? '' : column.le === undefined ? column.suffix : '_bucket';
     const end = Math.round(endMs);
     const start = type !== 'gauge' && startMs > 0 ? Math.min(Math.round(startMs), end) : end;
-    const json = JSON.stringify({
+    const text = JSON.stringify({
       name: column.metric.name.slice(0, AGENT_LIMITS.nameBytes - suffix.length) + suffix,
       type,
       timestamp: start > 0 ? start : undefined,
       'interval.ms': type === 'gauge' ? undefined : Math.max(end - start, 1),
       value: 0,
-    } satisfies Omit<DimensionalMetric, 'attributes'>).slice(0, -'0}'.length);
+    } satisfies Omit<DimensionalMetric, 'attributes'>);
+    const json = Buffer.from(text.slice(0, -'0}'.length));
     this.heads.set(column, { type, startMs, endMs, json });
     return json;
   }
 
-  private tailOf(dimensions: Dimensions): string {
+  private tailOf(dimensions: Dimensions): Buffer {
     if (dimensions.metricJson !== undefined) return dimensions.metricJson;
     const attributes = attributesOf(dimensions, {});
     const dropped = dimensions.names.length - Object.keys(attributes).length;
@@ -97,16 +104,21 @@ export class DimensionalWriter {
   }
 }
 
-function tailWith(attributes: Record<string, Scalar>): string {
-  return [',"attributes":', JSON.stringify(attributes), '}'].join('');
+function tailWith(attributes: Record<string, Scalar>): Buffer {
+  return Buffer.from(`,"attributes":${JSON.stringify(attributes)}}`);
 }
 
 /** Only when every member is known, since the agent reads a missing one as 0. */
-function summaryJson({ distribution, plan }: Reading): string | undefined {
+function summaryOf({ distribution, plan }: Reading): SummaryValue | undefined {
   if (!distribution || plan.sourceType !== 'PDELTA') return undefined;
   const { count, sum, min, max } = distribution;
   if (sum === undefined || min === undefined || max === undefined) return undefined;
-  return `{"count":${count},"sum":${sum},"min":${min},"max":${max}}`;
+  return { count, sum, min, max };
+}
+
+function writeSummary(json: ByteWriter, { count, sum, min, max }: SummaryValue): ByteWriter {
+  json.ascii('{"count":').number(count).ascii(',"sum":').number(sum);
+  return json.ascii(',"min":').number(min).ascii(',"max":').number(max).ascii('}');
 }
 
 function attributesOf(

@@ -8,12 +8,14 @@ import type { OtelAttributes } from '../telemetry';
 export interface Dimensions {
   /** Equal only for equal attributes, in any order, even where they were cut or left out. */
   readonly key: string;
+  /** Equal for equal names, whatever the values. */
+  readonly shape: string;
   readonly names: readonly string[];
   /** Beside `names`. Undefined for a value that has no scalar form or found no room. */
   readonly values: readonly (Scalar | undefined)[];
   /** Their JSON for a sample and for protocol 4, kept here by whoever first writes it. */
-  sampleJson: string | undefined;
-  metricJson: string | undefined;
+  sampleJson: Buffer | undefined;
+  metricJson: Buffer | undefined;
 }
 
 /** Even as six-byte JSON escapes, this much text keeps a sample under the agent's megabyte. */
@@ -26,11 +28,11 @@ export class DimensionReader {
   givenNames: readonly string[] = [];
   private sorted: readonly string[] = [];
   private names: readonly string[] = [];
-  private keyPrefix = '[]';
+  private shape = '[]';
 
   read(attributes: OtelAttributes): Dimensions {
     this.learnNames(Object.keys(attributes));
-    let key = this.keyPrefix;
+    let key = this.shape;
     let textLength = 0;
     const values = this.sorted.map((name) => {
       const given = attributes[name];
@@ -43,7 +45,8 @@ export class DimensionReader {
       return text;
     });
     if (key.length > MAX_PLAIN_KEY_LENGTH) key = digest(key);
-    return { key, names: this.names, values, sampleJson: undefined, metricJson: undefined };
+    const { shape, names } = this;
+    return { key, shape, names, values, sampleJson: undefined, metricJson: undefined };
   }
 
   private learnNames(given: readonly string[]): void {
@@ -52,7 +55,7 @@ export class DimensionReader {
     this.givenNames = given;
     this.sorted = given.toSorted();
     this.names = this.sorted.map((name) => truncateBytes(name, AGENT_LIMITS.nameBytes));
-    this.keyPrefix = JSON.stringify(this.sorted);
+    this.shape = JSON.stringify(this.sorted);
   }
 }
 

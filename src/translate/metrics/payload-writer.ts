@@ -1,19 +1,20 @@
 import type { MetricSettings } from '../../config/metric-settings';
 import { AGENT_LIMITS, type Inventory, type Payload } from '../../integration/payload';
 import { LIBRARY_NAME, LIBRARY_VERSION } from '../../support/version';
+import { ByteWriter } from './byte-writer';
 
 /** Takes one payload as a line of JSON, with the number of samples or metrics in it. */
-export type TakeLine = (line: string, items: number) => void;
+export type TakeLine = (line: Buffer, items: number) => void;
 
 /** The agent sets no limit on a payload, but it has to fit in our queue and in its memory. */
-const PAYLOAD_TEXT_LENGTH = 500_000;
-const DIMENSIONAL_METRICS_PER_PAYLOAD = 1000;
+const PAYLOAD_BYTES = 500_000;
+const DIMENSIONAL_METRICS_PER_PAYLOAD = 5000;
 
-/** Packs samples or metrics, already JSON, into payloads of a size that the agent can take. */
+/** Packs samples or metrics into payloads of a size that the agent can take. */
 export class PayloadWriter {
   private readonly start: string;
   private readonly maxItems: number;
-  private json = '';
+  private readonly json = new ByteWriter();
   private items = 0;
   private dataset: object = {};
   private inventory: Inventory = {};
@@ -35,15 +36,17 @@ export class PayloadWriter {
     this.isInDataset = false;
   }
 
-  add(itemJson: string): void {
-    this.json += this.isInDataset ? ',' : this.openDataset();
-    this.json += itemJson;
-    if (++this.items >= this.maxItems || this.json.length >= PAYLOAD_TEXT_LENGTH) this.flush();
+  /** The caller writes the JSON of one sample or metric to what this returns. */
+  nextItem(): ByteWriter {
+    if (this.items >= this.maxItems || this.json.length >= PAYLOAD_BYTES) this.flush();
+    if (this.isInDataset) this.json.ascii(',');
+    else this.json.text(this.openDataset());
+    this.items++;
+    return this.json;
   }
 
   flush(): void {
-    if (this.items > 0) this.take(`${this.json}]}]}\n`, this.items);
-    this.json = '';
+    if (this.items > 0) this.take(this.json.ascii(']}]}\n').take(), this.items);
     this.items = 0;
     this.isInDataset = false;
   }

@@ -119,7 +119,8 @@ export class PointReader {
     if (!column) {
       const { metric } = this;
       const name = metricFieldName(metric.name, suffix);
-      column = { metric, name, suffix, sourceType, le, label: `,${JSON.stringify(name)}:` };
+      const label = Buffer.from(`,${JSON.stringify(name)}:`);
+      column = { metric, name, suffix, sourceType, le, label };
       this.columns.set(suffix, column);
     }
     this.fields[this.fieldCount++] = { column, value };

@@ -15,7 +15,7 @@ export interface Column {
   /** The upper bound, if this counts the values up to one. */
   readonly le: string | undefined;
   /** `,"name":` */
-  readonly label: string;
+  readonly label: Buffer;
 }
 
 /** One finite number to publish. */

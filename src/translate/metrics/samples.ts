@@ -2,6 +2,7 @@ import type { Sample } from '../../integration/payload';
 import type { Tally } from '../../support/ledger';
 import { setOwn } from '../../support/objects';
 import type { Scalar } from '../../support/scalar';
+import type { ByteWriter } from './byte-writer';
 import type { Dimensions } from './dimensions';
 import { attributeFieldName, isReserved } from './field-names';
 import type { Row } from './reading';
@@ -19,7 +20,7 @@ export class SampleWriter {
   /** The set last written as JSON. Its neighbours mostly have its names and its time. */
   private last: Row | undefined;
   private lastHasFreeNames = false;
-  private head = '';
+  private head = Buffer.alloc(0);
 
   constructor(
     private readonly service: Service,
@@ -51,23 +52,25 @@ export class SampleWriter {
   }
 
   /** The same as JSON. Where nothing is renamed or dropped, it is put together from kept pieces. */
-  jsonOf(row: Row): string {
+  write(row: Row, json: ByteWriter): void {
     const { last } = this;
     const { plan, endMs, dimensions, fields } = row;
     this.last = row;
     if (!last || !hasSameNames(last, row)) this.lastHasFreeNames = this.hasFreeNames(row);
     if (last?.plan !== plan || last.endMs !== endMs) {
       const time = endMs > 0 ? `,"timestamp":${Math.floor(endMs / 1000)}` : '';
-      this.head = ['{"event_type":', JSON.stringify(plan.eventType), time, this.serviceJson].join(
-        '',
+      this.head = Buffer.from(
+        `{"event_type":${JSON.stringify(plan.eventType)}${time}${this.serviceJson}`,
       );
     }
     const tail = this.lastHasFreeNames ? (dimensions.sampleJson ??= tailOf(dimensions)) : undefined;
-    if (tail === undefined) return JSON.stringify(this.sampleOf(row));
-
-    let json = this.head;
-    for (const { column, value } of fields) json += column.label + String(value);
-    return json + tail;
+    if (!tail) {
+      json.text(JSON.stringify(this.sampleOf(row)));
+      return;
+    }
+    json.bytes(this.head);
+    for (const { column, value } of fields) json.bytes(column.label).number(value);
+    json.bytes(tail);
   }
 
   private hasFreeNames({ dimensions, fields }: Row): boolean {
@@ -86,18 +89,13 @@ function hasSameNames(left: Row, right: Row): boolean {
   return true;
 }
 
-function tailOf({ names, values }: Dimensions): string | undefined {
-  return values.includes(undefined) ? undefined : membersJson(names, values, '}');
+function tailOf({ names, values }: Dimensions): Buffer | undefined {
+  return values.includes(undefined) ? undefined : Buffer.from(`${membersJson(names, values)}}`);
 }
 
-/** `join` gives a flat string, which is quicker to copy than one that `+` has built. */
-function membersJson(
-  names: readonly string[],
-  values: readonly (Scalar | undefined)[],
-  end = '',
-): string {
-  const members = names.map(
-    (name, at) => `,${JSON.stringify(name)}:${JSON.stringify(String(values[at]))}`,
+function membersJson(names: readonly string[], values: Dimensions['values']): string {
+  return names.reduce(
+    (json, name, at) => `${json},${JSON.stringify(name)}:${JSON.stringify(String(values[at]))}`,
+    '',
   );
-  return [...members, end].join('');
 }

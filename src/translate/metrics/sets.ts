@@ -12,8 +12,16 @@ export interface SetGroup {
 }
 
 interface OpenGroup extends SetGroup {
-  /** By attributes, where in `rows` the set is that is being filled. */
-  readonly open: Map<string, number>;
+  readonly byShape: Map<string, OpenSets>;
+}
+
+/** The sets that are still being filled, of those with the same attribute names. */
+interface OpenSets {
+  /** Positions in the group's rows, by attributes. */
+  readonly positions: Map<string, number>;
+  /** Only another instrument can join a set, and most often none does: indexing waits for one. */
+  unindexed: number[];
+  lastPlan: Plan;
 }
 
 /** Attributes that would leave less room than this for metrics are dropped. */
@@ -37,9 +45,11 @@ export class SetBuilder {
 
   add(row: Row): void {
     const { dimensions, fields } = row;
-    const { rows, open } = this.groupOf(row.plan);
+    const group = this.groupOf(row.plan);
+    const { rows } = group;
+    const open = openSetsFor(row, group);
     const capacity = Math.max(this.room - dimensions.names.length, MIN_METRIC_FIELDS);
-    const at = open.get(dimensions.key);
+    const at = open.positions.size > 0 ? open.positions.get(dimensions.key) : undefined;
     const set = at === undefined ? undefined : rows[at];
     if (at !== undefined && set && canJoin(set, row, capacity)) {
       rows[at] = {
@@ -54,7 +64,7 @@ export class SetBuilder {
     else
       for (let from = 0; from < fields.length; from += capacity)
         rows.push({ ...row, fields: fields.slice(from, from + capacity) });
-    open.set(dimensions.key, rows.length - 1);
+    open.unindexed.push(rows.length - 1);
   }
 
   private groupOf(plan: Plan): OpenGroup {
@@ -63,12 +73,25 @@ export class SetBuilder {
       const { eventType } = plan;
       const entity = entityOf(plan.entity, this.service);
       const key = JSON.stringify([entity, eventType]);
-      group = this.groupsByKey.get(key) ?? { entity, eventType, rows: [], open: new Map() };
+      group = this.groupsByKey.get(key) ?? { entity, eventType, rows: [], byShape: new Map() };
       this.groupsByKey.set(key, group);
       this.groupsByPlan.set(plan, group);
     }
     return group;
   }
+}
+
+function openSetsFor({ plan, dimensions }: Row, { rows, byShape }: OpenGroup): OpenSets {
+  let open = byShape.get(dimensions.shape);
+  if (!open) {
+    open = { positions: new Map(), unindexed: [], lastPlan: plan };
+    byShape.set(dimensions.shape, open);
+  } else if (open.lastPlan !== plan) {
+    for (const at of open.unindexed) open.positions.set(rows[at]?.dimensions.key ?? '', at);
+    open.unindexed = [];
+    open.lastPlan = plan;
+  }
+  return open;
 }
 
 /** Two meters can have an instrument of the same name. Each then gets a set of its own. */

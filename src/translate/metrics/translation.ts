@@ -65,8 +65,16 @@ export class Translation {
       yield* inSteps(group.rows, (row) => take(samples.sampleOf(row), row, group));
   }
 
+  /** The payloads as text, each with its newline. */
+  eachLine(
+    protocol: MetricSettings['protocol'],
+    take: (line: string, items: number) => void,
+  ): Steps<void> {
+    return this.encode(protocol, (line, items) => take(line.toString(), items));
+  }
+
   /** The payloads as they go on the wire. */
-  *eachLine(protocol: MetricSettings['protocol'], take: TakeLine): Steps<void> {
+  *encode(protocol: MetricSettings['protocol'], take: TakeLine): Steps<void> {
     const payloads = new PayloadWriter(protocol, take);
     yield* protocol === 4 ? this.writeMetrics(payloads) : this.writeSamples(payloads);
     payloads.flush();
@@ -86,7 +94,7 @@ export class Translation {
       const isService = entity === service.entity;
       payloads.beginDataset({ entity, events: [] }, isService ? inventory : {});
       if (isService) inventory = {};
-      yield* inSteps(rows, (row) => payloads.add(samples.jsonOf(row)));
+      yield* inSteps(rows, (row) => samples.write(row, payloads.nextItem()));
     }
   }
 
