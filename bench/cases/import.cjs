@@ -1,0 +1,14 @@
+// Usage: import.cjs require|import. The API is a peer that the app has loaded anyway.
+const { createRequire } = require('node:module');
+const { pathToFileURL } = require('node:url');
+
+async function main([how]) {
+  const entry = require.resolve('../../dist/cjs/index.js');
+  createRequire(entry)('@opentelemetry/api');
+  const startMs = performance.now();
+  if (how === 'require') require(entry);
+  else await import(pathToFileURL(entry));
+  process.send({ ms: performance.now() - startMs }, () => process.exit());
+}
+
+void main(process.argv.slice(2));

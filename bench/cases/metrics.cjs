@@ -1,0 +1,60 @@
+// Usage: metrics.cjs otlp|http|harvest. Times the export and delivery of 10,000 series, ten times.
+const { MeterProvider, MetricReader } = require('@opentelemetry/sdk-metrics');
+
+const ROUNDS = 10;
+const port = Number(process.env.BENCH_HTTP_PORT);
+
+function exporterFor(name) {
+  if (name === 'otlp') {
+    const { OTLPMetricExporter } = require('@opentelemetry/exporter-metrics-otlp-proto');
+    return new OTLPMetricExporter({
+      url: `http://127.0.0.1:${port}/v1/metrics`,
+      compression: 'gzip',
+      temporalityPreference: 0,
+    });
+  }
+  const { NewRelicMetricExporter } = require('../../dist/cjs/index.js');
+  return new NewRelicMetricExporter({
+    metrics: { destination: name, agent: { host: '127.0.0.1', port } },
+  });
+}
+
+class ManualReader extends MetricReader {
+  async onForceFlush() {}
+  async onShutdown() {}
+}
+
+async function main([name]) {
+  const exporter = exporterFor(name);
+  const reader = new ManualReader({
+    aggregationTemporalitySelector: (type) => exporter.selectAggregationTemporality(type),
+  });
+  const meter = new MeterProvider({ readers: [reader] }).getMeter('bench');
+  const counters = Array.from({ length: 8 }, (_, n) => meter.createCounter(`counter.${n}`));
+  const histograms = Array.from({ length: 2 }, (_, n) => meter.createHistogram(`histogram.${n}`));
+
+  let cpuMs = 0;
+  let wallMs = 0;
+  for (let round = 0; round < ROUNDS; round++) {
+    // No two instruments share a set of attributes, so each series is a metric set of its own.
+    for (let n = 0; n < 1000; n++) {
+      const attributes = (owner) => ({ route: `/api/${n % 50}`, tenant: `tenant-${n}`, owner });
+      counters.forEach((counter, index) => counter.add(n + 1, attributes(index)));
+      histograms.forEach((histogram, index) => histogram.record(n, attributes(8 + index)));
+    }
+    const { resourceMetrics } = await reader.collect();
+    const [cpuBefore, startMs] = [process.cpuUsage(), performance.now()];
+    const { code, error } = await new Promise((resolve) =>
+      exporter.export(resourceMetrics, resolve),
+    );
+    if (code !== 0) throw error;
+    await exporter.forceFlush();
+    const { user, system } = process.cpuUsage(cpuBefore);
+    cpuMs += (user + system) / 1000;
+    wallMs += performance.now() - startMs;
+  }
+  const dropped = exporter.stats?.().dropped ?? {};
+  process.send({ cpuMs: cpuMs / ROUNDS, wallMs: wallMs / ROUNDS, dropped }, () => process.exit());
+}
+
+void main(process.argv.slice(2));

@@ -1,0 +1,53 @@
+// Fills every reservoir to its local limit, and times the longest gap between turns of the event
+// loop while all of it is sent: once on the first harvest, with cold code, and once on the second.
+const api = require('@opentelemetry/api');
+const { TracerProvider } = require('@opentelemetry/sdk-trace');
+const bridge = require('../../dist/cjs/index.js');
+const { serveRequests } = require('../workload.cjs');
+
+async function longestStallMs(work) {
+  let longestMs = 0;
+  let lastMs = performance.now();
+  const tick = () => {
+    const nowMs = performance.now();
+    longestMs = Math.max(longestMs, nowMs - lastMs);
+    lastMs = nowMs;
+  };
+  // A timer rather than a busy loop, which would take a core from the compression.
+  const timer = setInterval(tick, 1);
+  await work();
+  tick();
+  clearInterval(timer);
+  return longestMs;
+}
+
+async function main() {
+  const options = { appName: 'bench', flushTimeoutMs: 60_000 };
+  const processor = new bridge.NewRelicSpanProcessor(options);
+  const logs = new bridge.NewRelicLogRecordProcessor(options);
+  api.trace.setGlobalTracerProvider(new TracerProvider({ spanProcessors: [processor] }));
+  const connectMs = await longestStallMs(() => processor.forceFlush());
+  await new Promise((resolve) => setTimeout(resolve, 1200)); // Past the timed harvest that follows a connect.
+
+  async function harvest() {
+    await serveRequests(api, 10_000);
+    const record = {
+      hrTime: [Math.floor(Date.now() / 1000), 0],
+      severityText: 'info',
+      instrumentationScope: { name: 'bench' },
+      resource: { attributes: {} },
+    };
+    for (let n = 0; n < 10_000; n++)
+      logs.onEmit({ ...record, body: `order ${n} was placed`, attributes: { order: n } });
+    for (let n = 0; n < 3000; n++) bridge.recordCustomEvent('Purchase', { order: n, sku: 'A1' });
+    for (let n = 0; n < 2000; n++) bridge.recordMetric(`Queue/q${n}`, n);
+    for (let n = 0; n < 100; n++) bridge.noticeError(new Error(`order ${n} failed`));
+    await new Promise(setImmediate);
+    return longestStallMs(() => processor.forceFlush());
+  }
+  process.send({ connectMs, firstMs: await harvest(), laterMs: await harvest() }, () =>
+    process.exit(),
+  );
+}
+
+void main();

@@ -1,0 +1,45 @@
+// The other end, in a process of its own: New Relic's collector, an OTLP endpoint and an
+// Infrastructure agent. Each message from the parent gets the totals since the one before.
+const { createServer } = require('node:http');
+const { startCollector } = require('../dist/cjs/testing.js');
+
+// The limits that New Relic's replies are known to give.
+const reply = {
+  event_harvest_config: {
+    report_period_ms: 5000,
+    harvest_limits: {
+      analytic_event_data: 833,
+      custom_event_data: 250,
+      error_event_data: 8,
+      log_event_data: 833,
+    },
+  },
+  span_event_harvest_config: { report_period_ms: 60_000, harvest_limit: 2000 },
+};
+
+async function main() {
+  const collector = await startCollector({
+    reply: process.argv[2] === 'local-limits' ? {} : reply,
+  });
+  let plainBytes = 0;
+  const plain = createServer((request, response) => {
+    request.on('data', (chunk) => (plainBytes += chunk.length));
+    request.on('end', () => response.writeHead(request.url === '/v1/data' ? 204 : 200).end());
+  });
+  await new Promise((resolve) => plain.listen(0, '127.0.0.1', resolve));
+
+  process.on('disconnect', () => process.exit());
+  process.on('message', () => {
+    const bytes = collector.requests.reduce((sum, request) => sum + request.bytes, plainBytes);
+    process.send({
+      bytes,
+      transactions: collector.metric('WebTransaction')?.count,
+      spans: collector.spans().length,
+    });
+    collector.clear();
+    plainBytes = 0;
+  });
+  process.send({ ...collector.env, BENCH_HTTP_PORT: String(plain.address().port) });
+}
+
+void main();
