@@ -4,12 +4,15 @@ import { Queue } from '../../support/queue';
 import { RecentMap } from '../../support/recent-map';
 import type { OpenSpan, SpanData, SpanPosition } from '../telemetry';
 import { CLOCK_SLACK_MS, truncate, type GroupingContext } from './grouping';
+import { IdTable } from './id-table';
 import { affordsDetail, BARE_SPAN_BYTES, DETAILED_SPAN_BYTES, SpanNode } from './span-node';
 
 /** Complete groups that wait out the clock's slack. The limit matters only when times are odd. */
 const MAX_SETTLING = 64;
 
 class LiveNode extends SpanNode {
+  hash = 0;
+  nextInBucket: LiveNode | undefined = undefined;
   isOpen = true;
   /** Kept while the span is open, if there is room. */
   live: OpenSpan | undefined = undefined;
@@ -49,7 +52,7 @@ type OpenNode = SpanNode & { readonly live: OpenSpan | undefined };
 
 /** Groups spans as they start and end. A group is complete when none of its spans is open. */
 export class LiveGrouper {
-  private readonly nodes = new Map<string, LiveNode>();
+  private readonly nodes = new IdTable<LiveNode>();
   private readonly settling = new Queue<Group>();
   /** Groups whose root has ended before a child, and when each stops waiting. */
   private readonly deadlinesMs = new Map<Group, number>();
@@ -133,7 +136,7 @@ export class LiveGrouper {
     const { group } = node;
     if (parent && group.openCount === 0) this.waitForChildren(group);
     group.openCount += 1;
-    this.nodes.set(node.id, node);
+    this.nodes.add(node);
     return node;
   }
 
@@ -188,16 +191,15 @@ export class LiveGrouper {
     for (const node of group.nodes) this.forgetNode(node);
   }
 
-  private forgetNode(node: SpanNode): void {
-    this.nodes.delete(node.id);
+  private forgetNode(node: LiveNode): void {
+    this.nodes.delete(node);
     this.heldBytes -= node.heldBytes;
   }
 
   /** Oldest first. */
   private groups(): Group[] {
-    const groups = new Set<Group>();
-    for (const node of this.nodes.values()) groups.add(node.group);
-    return [...groups];
+    const roots = this.nodes.values().filter((node) => node === node.group.root);
+    return roots.sort((a, b) => a.startMs - b.startMs).map((root) => root.group);
   }
 
   private hold(bytes: number): void {

@@ -1,0 +1,63 @@
+import { fnv1a } from '../../support/hash';
+
+export interface Chained<Entry> {
+  readonly id: string;
+  hash: number;
+  nextInBucket: Entry | undefined;
+}
+
+const FIRST_BUCKETS = 1024;
+
+/** Small enough for V8 to store without allocating. */
+const hashOf = (id: string): number => fnv1a(id) >>> 2;
+
+/**
+ * Finds entries by id, for entries that come and go by the million. A `Map` replaces its storage
+ * every few deletions and links the old to the new, so once one of those has grown old, every entry
+ * that passes through survives the young generation: that doubled the cost of a span.
+ */
+export class IdTable<Entry extends Chained<Entry>> {
+  private buckets = new Array<Entry | undefined>(FIRST_BUCKETS).fill(undefined);
+  private size = 0;
+
+  /** Of two with one id, the later. */
+  get(id: string): Entry | undefined {
+    let entry = this.buckets[hashOf(id) & (this.buckets.length - 1)];
+    while (entry && entry.id !== id) entry = entry.nextInBucket;
+    return entry;
+  }
+
+  add(entry: Entry): void {
+    if (++this.size > this.buckets.length) {
+      const entries = this.values().reverse();
+      this.buckets = new Array<Entry | undefined>(this.buckets.length * 4).fill(undefined);
+      for (const known of entries) this.link(known);
+    }
+    entry.hash = hashOf(entry.id);
+    this.link(entry);
+  }
+
+  delete(entry: Entry): void {
+    const bucket = entry.hash & (this.buckets.length - 1);
+    let previous: Entry | undefined;
+    let current = this.buckets[bucket];
+    for (; current && current !== entry; current = current.nextInBucket) previous = current;
+    if (!current) return;
+    if (previous) previous.nextInBucket = entry.nextInBucket;
+    else this.buckets[bucket] = entry.nextInBucket;
+    entry.nextInBucket = undefined;
+    this.size -= 1;
+  }
+
+  values(): Entry[] {
+    const entries: Entry[] = [];
+    for (let entry of this.buckets) for (; entry; entry = entry.nextInBucket) entries.push(entry);
+    return entries;
+  }
+
+  private link(entry: Entry): void {
+    const bucket = entry.hash & (this.buckets.length - 1);
+    entry.nextInBucket = this.buckets[bucket];
+    this.buckets[bucket] = entry;
+  }
+}
