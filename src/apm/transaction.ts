@@ -85,6 +85,8 @@ export interface Transaction {
   readonly synthetics: Synthetics | undefined;
   readonly crossApplication: CrossApplication | undefined;
   readonly brokerMetricName: string | undefined;
+  /** An estimate of the memory that keeping this object holds. */
+  readonly heldBytes: number;
   describe(): TransactionDetail;
   describeSegment(segment: Segment): SegmentDetail;
 }

@@ -141,7 +141,7 @@ export class Harvest implements BatchSource {
     const events = this.samples.analytic_event_data;
     if (events.offer(priority)) events.keep(priority, transactionEvent(transaction, context));
     for (const error of transaction.errors) this.sampleError(error, transaction);
-    if (transaction.sampled || this.unsampled) this.spans.offer(transaction, this.spansAsJson);
+    if (transaction.sampled || this.unsampled) this.spans.offer(transaction, this.spanJson);
     this.traces.offer(transaction, context);
     this.slowQueries.offer(transaction, context);
   }
@@ -209,12 +209,8 @@ export class Harvest implements BatchSource {
     }
   }
 
-  private readonly spansAsJson = (transaction: Transaction): string[] =>
-    transaction.segments.map((segment) =>
-      spanEvents(segment, transaction, this.context)
-        .map((event) => JSON.stringify(event))
-        .join(','),
-    );
+  private readonly spanJson = (segment: Segment, transaction: Transaction): string =>
+    JSON.stringify(spanEvents(segment, transaction, this.context)).slice(1, -1);
 
   private sampleError(error: NoticedError, transaction: Transaction | undefined): void {
     const { error_event_data: events, error_data: traces } = this.samples;

@@ -1,3 +1,4 @@
+import type { Segment } from '../apm/segment';
 import type { Transaction } from '../apm/transaction';
 import type { Tally } from '../support/ledger';
 import { batchesOf, type Batch } from './batch';
@@ -7,20 +8,24 @@ import { eventEnvelope, type SampleFormat } from './sample-store';
 /** The share of the reservoir that failed transactions can claim, and likewise the slowest. */
 const RESERVED_SHARE = 0.1;
 
+const MAX_WAITING_BYTES_PER_SPAN = 4096;
+
+/** The JSON of a span with its links and events behind it, or the way to make it. */
+type SpanJson = string | (() => string);
+
 /** One transaction's spans. They are kept or dropped together, so no tree has holes. */
 interface Group {
   readonly priority: number;
   readonly durationMs: number;
   readonly failed: boolean;
-  /** JSON for each span, with its links and events behind it. */
-  spans: readonly string[];
+  spans: readonly SpanJson[];
   /** How many reservoirs hold it. */
   holders: number;
 }
 
 interface Row {
   readonly group: Group;
-  readonly json: string;
+  readonly json: SpanJson;
 }
 
 /** Span events by priority, with places reserved for the failed and the slowest transactions. */
@@ -47,13 +52,21 @@ export class SpanStore {
     this.slowest.resize(reserved);
   }
 
-  offer(transaction: Transaction, build: (transaction: Transaction) => string[]): void {
+  offer(
+    transaction: Transaction,
+    toJson: (segment: Segment, transaction: Transaction) => string,
+  ): void {
     if (this.byPriority.capacity === 0) return;
     const { priority, root, errors, segments } = transaction;
     const failed = errors.length > 0 && errors.some((error) => !error.expected);
     const group: Group = { priority, durationMs: root.durationMs, failed, spans: [], holders: 0 };
     this.seen += segments.length;
-    if (this.compete(group, segments.length)) group.spans = build(transaction);
+    if (!this.compete(group, segments.length)) return;
+    // Most winners lose their place before the harvest, so the JSON waits, unless that holds much.
+    const mayWait = transaction.heldBytes <= segments.length * MAX_WAITING_BYTES_PER_SPAN;
+    group.spans = segments.map((segment) =>
+      mayWait ? () => toJson(segment, transaction) : toJson(segment, transaction),
+    );
   }
 
   take(): Batch[] {
@@ -64,7 +77,7 @@ export class SpanStore {
       {
         ...format,
         envelope: (run, seenInBatch) => eventEnvelope(run, seenInBatch, capacity),
-        json: (row) => row.json,
+        json: ({ json }) => (typeof json === 'string' ? json : json()),
         putBack: (rows, seenInBatch) => this.putBack(rows, seenInBatch),
       },
       this.drain().flatMap((group) => group.spans.map((json) => ({ group, json }))),
@@ -117,7 +130,7 @@ export class SpanStore {
 
   private putBack(rows: readonly Row[], seen: number): void {
     this.seen += seen;
-    const spansByGroup = new Map<Group, string[]>();
+    const spansByGroup = new Map<Group, SpanJson[]>();
     for (const { group, json } of rows) {
       const spans = spansByGroup.get(group) ?? [];
       spans.push(json);

@@ -76,6 +76,10 @@ export class SpanTransaction implements Transaction {
     this.brokerMetricName = kind === 'message' ? brokerMetricName(facts, 'Consume') : undefined;
   }
 
+  get heldBytes(): number {
+    return this.segments.reduce((bytes, node) => bytes + node.heldBytes, 0);
+  }
+
   describe(): TransactionDetail {
     return (this.detail ??= describeTransaction(this.segments, this.context.settings));
   }
