@@ -53,11 +53,11 @@ export function indent(depth: number, maxDepth: number): string {
   return `--indent:${(depth * stepPx).toFixed(1)}px`;
 }
 
-/** One, two or five times a power of ten. */
+/** A round number, so that the labels are short. */
 function tickStepMs(window: Interval): number {
   const leastMs = lengthMs(window) / MAX_TICKS;
   const power = 10 ** Math.floor(Math.log10(leastMs));
-  return power * ([1, 2, 5].find((factor) => factor * power >= leastMs) ?? 10);
+  return power * ([1, 2, 2.5, 5].find((factor) => factor * power >= leastMs) ?? 10);
 }
 
 function lengthMs(window: Interval): number {

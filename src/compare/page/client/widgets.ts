@@ -45,7 +45,9 @@ export function metricName(name: string): HTMLElement {
 
 /** For where there is no room for the prefix at all. */
 export function shortName(name: string): HTMLElement {
-  return el('span', { class: 'short-name clip', title: name }, name.replace(STOCK_PREFIX, ''));
+  const rest = name.replace(STOCK_PREFIX, '');
+  // A bare "*" would say nothing.
+  return el('span', { class: 'short-name clip', title: name }, rest.length > 1 ? rest : name);
 }
 
 export function tag(tone: string, text: string): HTMLElement {

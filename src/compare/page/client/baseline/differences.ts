@@ -31,7 +31,7 @@ export function changeTag(change: Change): HTMLElement {
 }
 
 export function countsOf({ a, b }: Difference): string {
-  return [a, b].map((side) => (side ? formatNumber(side.count) : '–')).join(' → ');
+  return [a, b].map((side) => formatNumber(side?.count ?? 0)).join(' → ');
 }
 
 export function countChange({ a, b }: Difference): Child {

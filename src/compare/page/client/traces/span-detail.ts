@@ -28,8 +28,8 @@ export function spanDetail(row: Row, trace: Trace, lookups: Lookups, pager: Page
     .filter(({ examples }) =>
       examples.some((at) => at.spanId === row.id && at.traceId === trace.id),
     )
-    .map(({ title, advice }) =>
-      el('p', 'callout warning', el('strong', {}, title), el('br'), advice),
+    .map(({ severity, title, advice }) =>
+      el('p', `callout ${severity}`, el('strong', {}, title), el('br'), advice),
     );
   return [
     el(

@@ -16,6 +16,8 @@ export class TracesView implements View<CompareModel> {
   readonly keys = {
     '/': () => this.list.search.select(),
     f: () => this.waterfall.search.select(),
+    j: () => this.waterfall.rows.step(1),
+    k: () => this.waterfall.rows.step(-1),
     n: () => this.waterfall.goToMatch(1),
     N: () => this.waterfall.goToMatch(-1),
     '[': () => this.list.rows.step(-1),
@@ -81,7 +83,9 @@ export class TracesView implements View<CompareModel> {
     else if (this.open) patch(this.notice, 'The server no longer keeps this trace.');
   }
 
-  navigate({ trace: traceId, span: spanId }: Route): void {
+  navigate({ view, trace: linked, span: spanId }: Route): void {
+    // The tab leads back to what was open; the bare address, to where the page began.
+    const traceId = linked ?? (view === undefined ? this.list.first?.id : undefined);
     if (traceId === undefined) return;
     const trace = this.find(traceId) ?? (traceId === this.open?.trace.id ? this.open.trace : null);
     if (!trace) {
