@@ -54,20 +54,22 @@ export class DimensionalWriter {
   ) {}
 
   write(reading: Reading): void {
-    const { dimensions, fields } = reading;
+    const { dimensions, columns, values } = reading;
     const tail = this.tailOf(dimensions);
     const summary = summaryOf(reading);
-    for (const { column, value } of fields) {
+    columns.forEach((column, at) => {
       const { suffix, sourceType, le } = column;
       if (summary && SUMMARY_SUFFIXES.has(suffix)) {
         if (suffix === '.count')
           writeSummary(this.begin(reading, column, 'summary'), summary).bytes(tail);
-        continue;
+        return;
       }
       const type = sourceType === 'DELTA' || sourceType === 'PDELTA' ? 'count' : 'gauge';
       const end = le === undefined ? tail : tailWith(attributesOf(dimensions, { le }));
-      this.begin(reading, column, type).number(value).bytes(end);
-    }
+      this.begin(reading, column, type)
+        .number(values[at] as number)
+        .bytes(end);
+    });
   }
 
   private begin(reading: Reading, column: Column, type: Head['type']): ByteWriter {

@@ -6,7 +6,7 @@ import type { DimensionCache } from './dimension-cache';
 import { metricFieldName } from './field-names';
 import type { Baseline, Instrument } from './instrument';
 import type { Interval, IntervalFinder, NoInterval } from './interval';
-import type { Column, Field, Reading } from './reading';
+import type { Column, Reading } from './reading';
 
 type Distributed = Bucketed | Summary;
 
@@ -15,10 +15,12 @@ export type NoReading = NoInterval | 'invalid' | 'empty';
 
 /** Reads the points of one instrument in one collection. */
 export class PointReader {
-  private readonly columns = new Map<string, Column>();
-  /** Those of the point in hand come first. Each reading gets a copy of just its size. */
-  private readonly fields: Field[] = [];
-  private fieldCount = 0;
+  private readonly columnsBySuffix = new Map<string, Column>();
+  /** Those of the last point, for as long as the point in hand has the same. */
+  private columns: readonly Column[] = [];
+  /** Written over for each point. Its reading gets a copy. */
+  private readonly values: number[] = [];
+  private count = 0;
 
   constructor(
     private readonly metric: MetricData,
@@ -36,15 +38,23 @@ export class PointReader {
     const interval = this.intervals.find(metric, instrument, dimensions.key, now);
     if (typeof interval === 'string') return interval;
 
-    this.fieldCount = 0;
+    this.count = 0;
     let distribution: Distribution | undefined;
     if (typeof value === 'number')
       this.addSum('', interval.change, interval.totals.value, interval);
     else if (interval.change > 0) distribution = this.addDistribution(value, interval);
-    if (this.fieldCount === 0) return 'empty';
-    const fields = this.fields.slice(0, this.fieldCount);
-    const { startMs } = interval;
-    return { metric, plan: instrument.plan, dimensions, startMs, endMs, fields, distribution };
+    if (this.count === 0) return 'empty';
+    if (this.columns.length > this.count) this.columns = this.columns.slice(0, this.count);
+    return {
+      metric,
+      plan: instrument.plan,
+      dimensions,
+      startMs: interval.startMs,
+      endMs,
+      columns: this.columns,
+      values: this.values.slice(0, this.count),
+      distribution,
+    };
   }
 
   private baselineOf({ value, startMs, endMs: timeMs }: Point<number | Distributed>): Baseline {
@@ -115,15 +125,22 @@ export class PointReader {
     le?: string,
   ): void {
     if (value === undefined || !Number.isFinite(value)) return;
-    let column = this.columns.get(suffix);
+    const at = this.count++;
+    this.values[at] = value;
+    if (this.columns[at]?.suffix === suffix) return;
+    this.columns = [...this.columns.slice(0, at), this.columnFor(suffix, sourceType, le)];
+  }
+
+  private columnFor(suffix: string, sourceType: MetricSourceType, le: string | undefined): Column {
+    let column = this.columnsBySuffix.get(suffix);
     if (!column) {
       const { metric } = this;
       const name = metricFieldName(metric.name, suffix);
       const label = Buffer.from(`,${JSON.stringify(name)}:`);
       column = { metric, name, suffix, sourceType, le, label };
-      this.columns.set(suffix, column);
+      this.columnsBySuffix.set(suffix, column);
     }
-    this.fields[this.fieldCount++] = { column, value };
+    return column;
   }
 }
 

@@ -18,18 +18,15 @@ export interface Column {
   readonly label: Buffer;
 }
 
-/** One finite number to publish. */
-export interface Field {
-  readonly column: Column;
-  readonly value: number;
-}
-
 /** Fields that can share a sample. */
 export interface Row {
   readonly plan: Plan;
   readonly dimensions: Dimensions;
   readonly endMs: number;
-  readonly fields: readonly Field[];
+  /** Neighbouring rows with the same columns share this array. */
+  readonly columns: readonly Column[];
+  /** Beside `columns`. Each is finite. */
+  readonly values: readonly number[];
 }
 
 /** What one data point says about its interval, whatever its temporality was. */

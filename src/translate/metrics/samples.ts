@@ -36,13 +36,13 @@ export class SampleWriter {
   }
 
   /** Metrics take their names first, so that it is the attributes that give way. */
-  sampleOf({ plan, endMs, dimensions, fields }: Row): Sample {
+  sampleOf({ plan, endMs, dimensions, columns, values }: Row): Sample {
     const sample: Sample = { event_type: plan.eventType };
     if (endMs > 0) sample.timestamp = Math.floor(endMs / 1000);
-    for (const { column, value } of fields) setOwn<Scalar>(sample, column.name, value);
+    columns.forEach(({ name }, at) => setOwn<Scalar>(sample, name, values[at] as number));
     for (const [name, value] of this.service.attributes)
       setOwn<Scalar>(sample, attributeFieldName(name, sample), String(value));
-    const room = this.room - fields.length;
+    const room = this.room - columns.length;
     dimensions.names.forEach((name, at) => {
       const value = dimensions.values[at];
       if (value === undefined || at >= room) this.droppedAttributes.count++;
@@ -54,9 +54,10 @@ export class SampleWriter {
   /** The same as JSON. Where nothing is renamed or dropped, it is put together from kept pieces. */
   write(row: Row, json: ByteWriter): void {
     const { last } = this;
-    const { plan, endMs, dimensions, fields } = row;
+    const { plan, endMs, dimensions, columns, values } = row;
     this.last = row;
-    if (!last || !hasSameNames(last, row)) this.lastHasFreeNames = this.hasFreeNames(row);
+    if (last?.columns !== columns || last.dimensions.shape !== dimensions.shape)
+      this.lastHasFreeNames = this.hasFreeNames(row);
     if (last?.plan !== plan || last.endMs !== endMs) {
       const time = endMs > 0 ? `,"timestamp":${Math.floor(endMs / 1000)}` : '';
       this.head = Buffer.from(
@@ -69,24 +70,15 @@ export class SampleWriter {
       return;
     }
     json.bytes(this.head);
-    for (const { column, value } of fields) json.bytes(column.label).number(value);
+    columns.forEach(({ label }, at) => json.bytes(label).number(values[at] as number));
     json.bytes(tail);
   }
 
-  private hasFreeNames({ dimensions, fields }: Row): boolean {
-    const own = [...dimensions.names, ...fields.map(({ column }) => column.name)];
+  private hasFreeNames({ dimensions, columns }: Row): boolean {
+    const own = [...dimensions.names, ...columns.map(({ name }) => name)];
     const all = [...own, ...this.serviceNames];
     return own.length <= this.room && new Set(all).size === all.length && !all.some(isReserved);
   }
-}
-
-function hasSameNames(left: Row, right: Row): boolean {
-  if (left.dimensions.names !== right.dimensions.names) return false;
-  const { length } = left.fields;
-  if (length !== right.fields.length) return false;
-  for (let at = 0; at < length; at++)
-    if (left.fields[at]?.column !== right.fields[at]?.column) return false;
-  return true;
 }
 
 function tailOf({ names, values }: Dimensions): Buffer | undefined {

@@ -11,6 +11,8 @@ export interface SetGroup {
   readonly rows: Row[];
 }
 
+type Columns = Row['columns'];
+
 interface OpenGroup extends SetGroup {
   readonly byShape: Map<string, OpenSets>;
 }
@@ -32,6 +34,7 @@ const SAME_TIME_MS = 1000;
 export class SetBuilder {
   private readonly groupsByKey = new Map<string, OpenGroup>();
   private readonly groupsByPlan = new Map<Plan, OpenGroup>();
+  private lastJoin: { left: Columns; right: Columns; joined: Columns | undefined } | undefined;
 
   constructor(
     private readonly service: Service,
@@ -44,27 +47,38 @@ export class SetBuilder {
   }
 
   add(row: Row): void {
-    const { dimensions, fields } = row;
-    const group = this.groupOf(row.plan);
+    const { plan, dimensions, endMs, columns, values } = row;
+    const group = this.groupOf(plan);
     const { rows } = group;
     const open = openSetsFor(row, group);
     const capacity = Math.max(this.room - dimensions.names.length, MIN_METRIC_FIELDS);
     const at = open.positions.size > 0 ? open.positions.get(dimensions.key) : undefined;
     const set = at === undefined ? undefined : rows[at];
-    if (at !== undefined && set && canJoin(set, row, capacity)) {
-      rows[at] = {
-        plan: set.plan,
-        dimensions,
-        endMs: set.endMs,
-        fields: set.fields.concat(fields),
-      };
-      return;
+    if (at !== undefined && set && Math.abs(set.endMs - endMs) < SAME_TIME_MS) {
+      const joined = this.join(set.columns, columns);
+      if (joined && joined.length <= capacity) {
+        const all = set.values.concat(values);
+        rows[at] = { plan: set.plan, dimensions, endMs: set.endMs, columns: joined, values: all };
+        return;
+      }
     }
-    if (fields.length <= capacity) rows.push(row);
-    else
-      for (let from = 0; from < fields.length; from += capacity)
-        rows.push({ ...row, fields: fields.slice(from, from + capacity) });
+    if (values.length <= capacity) rows.push(row);
+    else {
+      for (let from = 0; from < values.length; from += capacity) {
+        const to = from + capacity;
+        rows.push({ ...row, columns: columns.slice(from, to), values: values.slice(from, to) });
+      }
+    }
     open.unindexed.push(rows.length - 1);
+  }
+
+  /** Nothing if a name is in both: two meters can have an instrument of the same name. */
+  private join(left: Columns, right: Columns): Columns | undefined {
+    if (this.lastJoin?.left !== left || this.lastJoin.right !== right) {
+      const clash = right.some(({ name }) => left.some((column) => column.name === name));
+      this.lastJoin = { left, right, joined: clash ? undefined : left.concat(right) };
+    }
+    return this.lastJoin.joined;
   }
 
   private groupOf(plan: Plan): OpenGroup {
@@ -92,13 +106,4 @@ function openSetsFor({ plan, dimensions }: Row, { rows, byShape }: OpenGroup): O
     open.lastPlan = plan;
   }
   return open;
-}
-
-/** Two meters can have an instrument of the same name. Each then gets a set of its own. */
-function canJoin(set: Row, row: Row, capacity: number): boolean {
-  return (
-    set.fields.length + row.fields.length <= capacity &&
-    Math.abs(set.endMs - row.endMs) < SAME_TIME_MS &&
-    !row.fields.some(({ column }) => set.fields.some((field) => field.column.name === column.name))
-  );
 }

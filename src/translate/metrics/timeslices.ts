@@ -13,9 +13,9 @@ export function timeslicesOf(readings: readonly Reading[]): Map<string, MetricSu
 }
 
 /** A histogram keeps no squares, nor always its extremes: the mean stands in for its values. */
-function summaryOf({ distribution, fields }: Reading): MetricSummary {
+function summaryOf({ distribution, values }: Reading): MetricSummary {
   const count = distribution?.count ?? 1;
-  const total = (distribution ? distribution.sum : fields[0]?.value) ?? 0;
+  const total = (distribution ? distribution.sum : values[0]) ?? 0;
   const mean = total / count;
   return {
     count,

@@ -38,7 +38,10 @@ export class Translation {
     const sets: TranslatedSet[] = [];
     runAtOnce(
       this.eachSample(AGENT_LIMITS.fieldsPerSample, (sample, row, { entity, eventType }) => {
-        const fields = row.fields.map(({ column, value }) => ({ ...column, value }));
+        const fields = row.columns.map((column, at) => ({
+          ...column,
+          value: row.values[at] as number,
+        }));
         sets.push({ entity, eventType, timeMs: row.endMs, sample, fields });
       }),
     );
