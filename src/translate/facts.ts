@@ -65,6 +65,8 @@ const TEXT_KEYS = {
 
   graphqlType: ['graphql.operation.type'],
   graphqlName: ['graphql.operation.name'],
+  graphqlField: ['graphql.field.name'],
+  graphqlParent: ['graphql.parent.name'],
 
   faasName: ['faas.name'],
   faasTrigger: ['faas.trigger'],
@@ -117,6 +119,7 @@ const FLAG_KEYS = {
     'messaging.destination.anonymous',
     'messaging.temp_destination',
   ],
+  middlewareOnly: ['next.bubble'],
   ignored: ['newrelic.transaction.ignore'],
 } as const;
 

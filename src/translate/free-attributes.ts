@@ -1,7 +1,7 @@
 import { setOwn } from '../support/objects';
 import { toScalar } from '../support/scalar';
 import { factOf } from './facts';
-import { safeText } from './safe-text';
+import { safeStack, safeText } from './safe-text';
 import type { OtelAttributes } from './telemetry';
 
 /** Copied as they are, these would defeat SQL obfuscation and URL cleaning, or carry credentials. */
@@ -55,5 +55,8 @@ export function unmappedAttributes(attributes: OtelAttributes): Record<string, u
     // Exception text goes as written, as it does in an error trace.
     setOwn(kept, key, key.startsWith('exception.') ? attributes[key] : safeValue(attributes[key]));
   }
+  const { 'exception.message': message, 'exception.stacktrace': stack } = kept;
+  if (typeof message === 'string' && typeof stack === 'string')
+    kept['exception.stacktrace'] = safeStack(stack, message);
   return kept;
 }

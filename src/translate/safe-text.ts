@@ -25,6 +25,16 @@ export function safeText(text: string): string {
   return cleaned.slice(0, sqlAt) + obfuscateSql(cleaned.slice(sqlAt), 'unknown');
 }
 
+/**
+ * A stack opens with its message. Where instrumentation has taken a statement off the front of the
+ * message, as that of knex does, the stack still has it, literals and all.
+ */
+export function safeStack(stack: string, message: string): string {
+  const messageAt = stack.indexOf(message);
+  const opening = stack.slice(0, Math.max(messageAt, 0));
+  return SQL_VERB.test(opening) ? safeText(opening) + stack.slice(messageAt) : stack;
+}
+
 /** A name that fits the limit and can be kept. */
 export function fitName(name: string): string {
   return detached(truncateBytes(name, LIMITS.nameBytes));

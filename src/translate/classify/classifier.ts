@@ -41,6 +41,10 @@ export class Classifier {
       const framework = frameworkOf(span);
       if (framework) return this.layer(framework, facts.layerType, facts);
     }
+    // GraphQL spans are named after aliases and operations, which any client can make up.
+    if (facts.graphqlField !== undefined) return this.resolver(facts.graphqlField, facts);
+    if (facts.graphqlType !== undefined && kind === 'internal')
+      return this.named('plain', 'graphql.execute');
     return this.named('plain', withoutOperands(span, facts));
   }
 
@@ -59,6 +63,13 @@ export class Classifier {
 
   private named(rule: SegmentRule, name: string): Classification {
     return (this.basics.slot(rule, name).value ??= basic(rule, safeName(name)));
+  }
+
+  private resolver(field: string, { graphqlParent: type }: Facts): Classification {
+    return (this.basics.slot('resolver', type, field).value ??= basic(
+      'plain',
+      safeName(`graphql.resolve ${type === undefined ? field : `${type}.${field}`}`),
+    ));
   }
 
   private layer(

@@ -30,6 +30,15 @@ const FIRST_WORD = /^[A-Za-z_$][\w.$-]{0,63}(?=[\s(;]|$)/;
 /** Drivers put these before the command that is part of a batch. */
 const BATCH_PREFIX = /^(?:multi|pipeline|batch) (?=\S)/i;
 
+/** Or they give one of these alone, and leave the command to the text. */
+const BATCHES = new Set<string | undefined>(['MULTI', 'PIPELINE']);
+
+/** MongoDB's stand-in for the collection of a command such as `aggregate`. */
+const NO_COLLECTION = '$cmd';
+
+/** An ORM gives the table as the app wrote it: `public.users`, `users as u`. */
+const isBareName = (table: string): boolean => !table.includes(' ') && !table.includes('.');
+
 const firstWord = (text: string): string | undefined => FIRST_WORD.exec(text)?.[0];
 
 /** The dialect of a span's query text, if that text is SQL. */
@@ -57,9 +66,10 @@ export class DatastoreClassifier {
     const text = facts.dbText ?? facts.dbSummary;
     let { host, port } = peerOf(facts);
     let operation = facts.dbOperation;
-    let collection = facts.dbCollection;
+    let collection = facts.dbCollection === NO_COLLECTION ? undefined : facts.dbCollection;
 
     if (product.language === 'commands') {
+      if (text !== undefined && BATCHES.has(operation)) operation = undefined;
       operation ??= firstWord(text ?? spanName);
     } else if (product.name === 'DynamoDB') {
       operation ??= facts.rpcMethod;
@@ -70,6 +80,8 @@ export class DatastoreClassifier {
       const parsed = parseSql(text);
       // The statement beats the attribute, in which ORMs put their own verbs, such as `first`.
       if (parsed.operation !== OTHER) operation = parsed.operation;
+      if (collection !== undefined && !isBareName(collection))
+        collection = parsed.table ?? collection;
       collection ??= parsed.table ?? (facts.dbText === undefined ? summaryTarget(text) : undefined);
     }
 

@@ -11,6 +11,8 @@ export interface Framework {
 
 const CONTRIB = '@opentelemetry/instrumentation-';
 
+const MONGOOSE = `${CONTRIB}mongoose`;
+
 const FRAMEWORKS: readonly (readonly [name: string, path: string, ...scopes: string[]])[] = [
   ['Nextjs', 'WebFrameworkUri/Nextjs', 'next.js'],
   ['Fastify', 'WebFrameworkUri/Fastify', '@fastify/otel', `${CONTRIB}fastify`],
@@ -29,6 +31,11 @@ const FRAMEWORK_BY_SCOPE = new Map(
 
 export function frameworkOf({ scope }: SpanData): Framework | undefined {
   return FRAMEWORK_BY_SCOPE.get(scope.name);
+}
+
+/** An ORM whose span is never the active one, so that its driver's spans are its siblings. */
+export function standsBesideDriver({ scope }: SpanData): boolean {
+  return scope.name === MONGOOSE;
 }
 
 /** Files, sockets, name look-ups and an ORM's inner steps. They serve some other span's work. */

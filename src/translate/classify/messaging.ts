@@ -24,6 +24,8 @@ const SYSTEMS = new Map<string, readonly [library: string, type: string]>([
   ['aws.sns', ['SNS', 'Topic']],
 ]);
 
+const PHONE_NUMBER = /^\+?\d[\d ()-]{6,}$/;
+
 const SENDING = new Set(['send', 'publish', 'create']);
 
 const operationOf = (facts: Facts): string | undefined =>
@@ -42,6 +44,14 @@ export function clientAction(facts: Facts): MessageAction | undefined {
   return isReceive(facts) ? 'Consume' : undefined;
 }
 
+/** SNS gives the number that a text message goes to as its destination. */
+export function destinationName({ messagingSystem, destination }: Facts): string | undefined {
+  const isSns = messagingSystem === 'aws.sns' || messagingSystem === 'aws_sns';
+  return isSns && destination !== undefined && PHONE_NUMBER.test(destination)
+    ? 'PhoneNumber'
+    : destination;
+}
+
 export function destinationOf(facts: Facts): Destination {
   const system = facts.messagingSystem ?? UNKNOWN;
   const [library, type] = SYSTEMS.get(system.toLowerCase()) ?? [
@@ -49,7 +59,8 @@ export function destinationOf(facts: Facts): Destination {
     facts.destinationKind === 'topic' ? 'Topic' : 'Queue',
   ];
   const isRabbit = library === 'RabbitMQ';
-  const given = facts.destinationTemplate ?? facts.destination ?? (isRabbit ? 'Default' : UNKNOWN);
+  const given =
+    facts.destinationTemplate ?? destinationName(facts) ?? (isRabbit ? 'Default' : UNKNOWN);
   if (facts.temporary || (isRabbit && given.startsWith('amq.')))
     return { library, type, place: 'Temp' };
   // SNS destinations come as ARNs, which end in the topic's name.

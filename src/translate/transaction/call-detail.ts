@@ -5,6 +5,7 @@ import type { Settings } from '../../config/settings';
 import { fitsBytes, truncateBytes } from '../../support/text';
 import { sqlDialectOf } from '../classify/datastore';
 import { externalLibrary } from '../classify/external';
+import { destinationName } from '../classify/messaging';
 import { httpPeerOf, peerOf } from '../classify/peer';
 import { productOf } from '../classify/products';
 import type { Facts } from '../facts';
@@ -130,13 +131,14 @@ export function messageDetail(facts: Facts, settings: Settings): CallDetail {
   const { host, port } = peerOf(facts);
   const isSqs = facts.messagingSystem === 'aws_sqs' || facts.messagingSystem === 'aws.sqs';
   const queueUrl = isSqs ? (facts.queueUrl ?? facts.url) : undefined;
+  const destination = destinationName(facts);
   const routingKey = settings.highSecurity ? undefined : facts.routingKey;
   return {
     spanAttributes: {
       'server.address': host && cleanUrl(host),
       'server.port': port,
       'messaging.system': isSqs ? 'aws_sqs' : facts.messagingSystem,
-      'messaging.destination.name': facts.destination && cleanUrl(facts.destination),
+      'messaging.destination.name': destination && cleanUrl(destination),
       routing_key: routingKey,
       correlation_id: settings.highSecurity ? undefined : facts.correlationId,
       'cloud.region': facts.cloudRegion,

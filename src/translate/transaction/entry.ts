@@ -24,7 +24,10 @@ export function entryKind(
 ): TransactionKind | { readonly skip: SkipReason } {
   const [{ span, facts, activity }] = tree;
   if (span.kind === 'server') {
-    const isHttp = facts.httpMethod !== undefined || facts.faasTrigger === 'http';
+    // Next.js takes a request in twice: once to run its middleware, and then to serve it.
+    if (facts.middlewareOnly) return { skip: 'libraryWork' };
+    // A Lambda function behind API Gateway has a URL, but neither a method nor a trigger.
+    const isHttp = (facts.httpMethod ?? facts.url) !== undefined || facts.faasTrigger === 'http';
     return isFunctionInvocation(facts) && !isHttp ? 'background' : 'web';
   }
   if (isReceive(facts) && span.kind !== 'producer') {

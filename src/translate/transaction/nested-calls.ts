@@ -1,5 +1,6 @@
 import type { Classifier } from '../classify/classifier';
 import { UNKNOWN_HOST } from '../classify/external';
+import { standsBesideDriver } from '../classify/libraries';
 import type { SpanNode } from '../group/span-node';
 
 /** Start times are whole milliseconds, so a child can seem to overrun its parent by this much. */
@@ -8,6 +9,19 @@ const OVERRUN_MS = 1;
 /** A call that starts in another's callback has it as a parent too, but runs after it. */
 function runsWithin(inner: SpanNode, outer: SpanNode): boolean {
   return inner.endMs <= outer.endMs + OVERRUN_MS || inner.startMs < outer.endMs - OVERRUN_MS;
+}
+
+const productOf = ({ activity }: SpanNode): string | undefined =>
+  activity.type === 'datastore' ? activity.product : undefined;
+
+/** Two libraries that speak for one product are stacked, even if a pause has skewed their times. */
+function isDriverOf(inner: SpanNode, outer: SpanNode): boolean {
+  const product = productOf(inner);
+  return (
+    product !== undefined &&
+    product === productOf(outer) &&
+    inner.span.scope.name !== outer.span.scope.name
+  );
 }
 
 /** Whether `inner` is only the way in which `outer` was carried out. */
@@ -20,6 +34,30 @@ function carries(inner: SpanNode, outer: SpanNode): boolean {
     : true;
 }
 
+const byStart = (a: SpanNode, b: SpanNode): number => a.startMs - b.startMs;
+
+/** The ORM spans during which their driver ran. Only the times can tell: it is not their child. */
+function overDriverByTime(ormCalls: SpanNode[], nodes: readonly SpanNode[]): SpanNode[] {
+  const products = new Set(ormCalls.map(productOf));
+  const driverCalls = nodes
+    .filter(
+      (node) =>
+        node.rule === 'datastore' &&
+        products.has(productOf(node)) &&
+        !standsBesideDriver(node.span),
+    )
+    .sort(byStart);
+  let first = 0;
+  return ormCalls.sort(byStart).filter((orm) => {
+    while ((driverCalls[first]?.startMs ?? Infinity) < orm.startMs) first++;
+    for (let index = first; ; index++) {
+      const driver = driverCalls[index];
+      if (!driver || driver.startMs > orm.endMs) return false;
+      if (runsWithin(driver, orm)) return true;
+    }
+  });
+}
+
 /**
  * Makes each call count once when libraries are stacked. Of an ORM and its driver, the driver's
  * span counts, since it is one a query. Of an SDK and its HTTP requests, the SDK's does.
@@ -27,14 +65,16 @@ function carries(inner: SpanNode, outer: SpanNode): boolean {
  */
 export function countCallsOnce(nodes: readonly SpanNode[], classifier: Classifier): void {
   const enclosingCall = new Array<SpanNode | undefined>(nodes.length);
+  let ormCalls: SpanNode[] | undefined;
   for (const node of nodes) {
     const { parent, activity } = node;
+    if (node.rule === 'datastore' && standsBesideDriver(node.span)) (ormCalls ??= []).push(node);
     const outer =
       parent && nodes[parent.index] === parent ? enclosingCall[parent.index] : undefined;
     const isCall =
       activity.type !== 'basic' || (node.rule === 'root' && node.facts.rpcSystem === 'aws-api');
     enclosingCall[node.index] = isCall ? node : outer;
-    if (!isCall || !outer || !runsWithin(node, outer)) continue;
+    if (!isCall || !outer || !(runsWithin(node, outer) || isDriverOf(node, outer))) continue;
 
     if (activity.type === 'datastore' && outer.rule === 'datastore') {
       outer.classifyAs(classifier.demote('overDriver', outer.span, outer.facts));
@@ -47,4 +87,7 @@ export function countCallsOnce(nodes: readonly SpanNode[], classifier: Classifie
       enclosingCall[node.index] = outer;
     }
   }
+  if (!ormCalls) return;
+  for (const orm of overDriverByTime(ormCalls, nodes))
+    orm.classifyAs(classifier.demote('overDriver', orm.span, orm.facts));
 }
