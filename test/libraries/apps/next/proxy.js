@@ -1,0 +1,3 @@
+export const config = { matcher: '/api/items/guarded' };
+
+export function proxy() {}
