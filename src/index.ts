@@ -15,9 +15,9 @@ export {
 export { createBridge, type Bridge, type CreateBridgeOptions } from './otel/create-bridge';
 export { forceFlush, stats } from './otel/delivery';
 export type { BrowserTimingOptions, NoticeErrorOptions } from './otel/helpers';
-export { crossApplicationResponseHook } from './otel/cross-application';
 export { NewRelicLogRecordProcessor } from './otel/log-record-processor';
 export { NewRelicPropagator } from './otel/propagator';
+export { crossApplicationResponseHook } from './otel/response-hook';
 export { NewRelicSampler } from './otel/sampler';
 export { NewRelicSpanExporter } from './otel/span-exporter';
 export { NewRelicSpanProcessor } from './otel/span-processor';
