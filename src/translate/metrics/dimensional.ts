@@ -57,19 +57,19 @@ export class DimensionalWriter {
     const { dimensions, columns, values } = reading;
     const tail = this.tailOf(dimensions);
     const summary = summaryOf(reading);
-    columns.forEach((column, at) => {
+    let at = 0;
+    for (const column of columns) {
+      const value = values[at++] as number;
       const { suffix, sourceType, le } = column;
       if (summary && SUMMARY_SUFFIXES.has(suffix)) {
         if (suffix === '.count')
           writeSummary(this.begin(reading, column, 'summary'), summary).bytes(tail);
-        return;
+        continue;
       }
       const type = sourceType === 'DELTA' || sourceType === 'PDELTA' ? 'count' : 'gauge';
       const end = le === undefined ? tail : tailWith(attributesOf(dimensions, { le }));
-      this.begin(reading, column, type)
-        .number(values[at] as number)
-        .bytes(end);
-    });
+      this.begin(reading, column, type).number(value).bytes(end);
+    }
   }
 
   private begin(reading: Reading, column: Column, type: Head['type']): ByteWriter {

@@ -70,7 +70,8 @@ export class SampleWriter {
       return;
     }
     json.bytes(this.head);
-    columns.forEach(({ label }, at) => json.bytes(label).number(values[at] as number));
+    let at = 0;
+    for (const { label } of columns) json.bytes(label).number(values[at++] as number);
     json.bytes(tail);
   }
 
