@@ -6,6 +6,7 @@ import type { Clock } from '../support/clock';
 import { Ledger, type DeliveryStats } from '../support/ledger';
 import type { Log } from '../support/log';
 import { ANY_ACCOUNT } from '../tracing/tracestate';
+import { DETAILED_SPAN_BYTES } from '../translate/group/span-node';
 import type { Translation } from '../translate/metrics/translation';
 import { MetricTranslator } from '../translate/metrics/translator';
 import { serviceNameOf, withResource } from '../translate/resource';
@@ -34,11 +35,18 @@ const STANDSTILL: Clock = { now: () => Infinity, after: () => () => undefined };
 
 const RUN_ID = 'offline';
 const EVENTS_PER_PAYLOAD = 2000;
+/** With many services, payloads are smaller, so that no more than this waits in all. */
+const WAITING_EVENTS = 8000;
+const MIN_EVENTS_PER_PAYLOAD = 100;
 const SAMPLE_METHODS = HARVEST_METHODS.filter((method) => method !== 'metric_data');
 
 class Service {
   readonly pipeline: Pipeline;
   readonly metrics: MetricTranslator;
+  eventsPerPayload = EVENTS_PER_PAYLOAD;
+  /** How many spans it has had lately. Older ones weigh less. */
+  recentSpans = 0;
+  isIdle = false;
   private lastMs = 0;
 
   constructor(
@@ -78,7 +86,7 @@ class Service {
   }
 
   emitWhenFull(): void {
-    if (this.pipeline.harvest.size >= EVENTS_PER_PAYLOAD) this.emit(SAMPLE_METHODS);
+    if (this.pipeline.harvest.size >= this.eventsPerPayload) this.emit(SAMPLE_METHODS);
   }
 
   finish(): void {
@@ -115,6 +123,7 @@ class Service {
 export class OfflineTranslator {
   private readonly services = new Map<string, Service>();
   private readonly servicesByResource = new WeakMap<Resource, Service>();
+  private recentSpans = 0;
 
   constructor(private readonly options: OfflineOptions) {}
 
@@ -122,6 +131,7 @@ export class OfflineTranslator {
   addSpan(span: SpanData): boolean {
     const service = this.serviceOf(span.resource);
     service.cover(span.startMs, span.startMs + span.durationMs);
+    this.shareBudget(service);
     return service.pipeline.ended.add(span, 0);
   }
 
@@ -148,6 +158,25 @@ export class OfflineTranslator {
     return Ledger.stats(services.map(({ pipeline }) => pipeline.ledger));
   }
 
+  /** A service's share of the memory follows its share of the recent spans. */
+  private shareBudget(service: Service): void {
+    const { budgetBytes } = this.options;
+    if (this.recentSpans * DETAILED_SPAN_BYTES > 2 * budgetBytes) this.age();
+    service.isIdle = false;
+    const share = ++service.recentSpans / ++this.recentSpans;
+    service.pipeline.setBudget(budgetBytes * Math.max(share, 1 / this.services.size));
+  }
+
+  /** A service that has fallen silent would otherwise keep its share to the end. */
+  private age(): void {
+    this.recentSpans /= 2;
+    for (const service of this.services.values()) {
+      if (service.isIdle) service.pipeline.flush();
+      service.isIdle = true;
+      service.recentSpans /= 2;
+    }
+  }
+
   private serviceOf(resource: Resource): Service {
     let service = this.servicesByResource.get(resource);
     if (service) return service;
@@ -160,8 +189,9 @@ export class OfflineTranslator {
   private addService(name: string, resource: Resource): Service {
     const service = new Service(name, resource, this.options);
     this.services.set(name, service);
-    for (const { pipeline } of this.services.values())
-      pipeline.setBudget(this.options.budgetBytes / this.services.size);
+    const events = Math.max(WAITING_EVENTS / this.services.size, MIN_EVENTS_PER_PAYLOAD);
+    for (const each of this.services.values())
+      each.eventsPerPayload = Math.min(events, EVENTS_PER_PAYLOAD);
     return service;
   }
 }

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { OfflineTranslator } from '../app/offline';
 import { describeLosses } from '../compare/losses';
 import { payloadLine } from '../compare/recording';
@@ -9,13 +10,15 @@ import { LineWriter, say } from './output';
 import { setupFromEnvironment } from './setup';
 
 /** For spans that wait for the rest of their transaction. Past it, the oldest go out first. */
-const BUDGET_BYTES = 32 * 1024 * 1024;
+const BUDGET_BYTES = 24 * 1024 * 1024;
 
 export interface TranslateOptions {
   readonly protocol?: string;
 }
 
 export async function translate(files: string[], options: TranslateOptions): Promise<ExitCode> {
+  // V8 lets the heap grow to four times what is in use before it collects, which a stream can spare.
+  setFlagsFromString('--heap-growing-percent=40');
   const setup = setupFromEnvironment();
   const protocol = Number(
     options.protocol ?? setup.metricSettings.protocol,
