@@ -144,7 +144,9 @@ function verdictOf(key: string, value: unknown, facts: Facts, sent: Sent): Verdi
 
 /** The query parameters that an include rule let through. */
 export function parametersIn(agent: Sent['agent']): Record<string, Json> {
-  return Object.fromEntries(Object.entries(agent).filter(([key]) => key.startsWith(PARAMETER_PREFIX)));
+  return Object.fromEntries(
+    Object.entries(agent).filter(([key]) => key.startsWith(PARAMETER_PREFIX)),
+  );
 }
 
 function customVerdict(key: string, value: unknown, { user }: Sent): Verdict {
@@ -178,7 +180,9 @@ function factVerdict(
   const sentValue = sentKey === undefined ? undefined : agent[sentKey];
   if (sentKey === undefined || sentValue === undefined) {
     const name = names.find((each) =>
-      fact === 'route' ? each.endsWith(`/${text}`) : each.toLowerCase().includes(text.toLowerCase()),
+      fact === 'route'
+        ? each.endsWith(`/${text}`)
+        : each.toLowerCase().includes(text.toLowerCase()),
     );
     return name !== undefined && NAME_PARTS.has(fact)
       ? { fate: 'renamed', why: 'inName', sentKey: 'name', sentValue: name }

@@ -91,10 +91,13 @@ export class Comparison {
     const key = span.spanId + serviceNameOf(span.resource);
     if (this.entries.get(span.traceId)?.spans.has(key)) this.repeatedSpans++;
     else
-      this.touch(span.traceId, [span.name, span.attributes, span.events, span.links]).spans.set(
-        key,
-        span,
-      );
+      this.touch(span.traceId, [
+        span.name,
+        span.statusMessage,
+        span.attributes,
+        span.events,
+        span.links,
+      ]).spans.set(key, span);
   }
 
   private addHarvest(harvest: HarvestData): void {

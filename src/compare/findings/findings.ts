@@ -100,7 +100,8 @@ function secretWording({ what, placeType, isSent }: Secret, place: string): Word
 }
 
 function explosions(byName: ReadonlyMap<string, readonly (Sign & NameSign)[]>): Finding[] {
-  const findings = nameFamilies(byName.keys()).map(({ pattern, names }) =>
+  const isDeclared = (name: string): boolean => byName.get(name)?.[0]?.isDeclared ?? false;
+  const findings = nameFamilies(byName.keys(), isDeclared).map(({ pattern, names }) =>
     finding(
       {
         kind: 'nameExplosion',

@@ -13,7 +13,10 @@ export interface NameFamily {
 }
 
 /** Groups of names that are so many, and so alike, that part of them must be data. */
-export function nameFamilies(names: Iterable<string>): NameFamily[] {
+export function nameFamilies(
+  names: Iterable<string>,
+  isDeclared: (name: string) => boolean,
+): NameFamily[] {
   const left = new Set(names);
   const families: NameFamily[] = [];
   const collect = (threshold: number, patternsOf: (parts: string[]) => string[]): void => {
@@ -32,6 +35,7 @@ export function nameFamilies(names: Iterable<string>): NameFamily[] {
   collect(MANY_WITH_IDS, (parts) => [
     parts.map((part) => (/[\d@]/.test(part) ? '*' : part)).join(''),
   ]);
+  for (const name of left) if (isDeclared(name)) left.delete(name);
   collect(MANY_WITH_WORDS, (parts) =>
     parts.flatMap((_, index) => (index % 2 === 0 ? parts.with(index, '*').join('') : [])),
   );

@@ -82,7 +82,9 @@ function inAttribute(attribute: AttributeView, parameters: Record<string, Json>)
   if (fate !== 'dropped') sent.push([sentKey, sentValue]);
   return found.map(([what, secret]) => {
     const [carrier] =
-      sent.find(([, each]) => [secret, unescape(secret)].some((form) => textOf(each).includes(form))) ?? [];
+      sent.find(([, each]) =>
+        [secret, unescape(secret)].some((form) => textOf(each).includes(form)),
+      ) ?? [];
     return { what, place: carrier ?? key, placeType: 'attribute', isSent: carrier !== undefined };
   });
 }

@@ -18,6 +18,8 @@ export interface NameSign {
   readonly name: string;
   /** The span's own name, if the name was made from it. */
   readonly spanName: string | undefined;
+  /** Routes, methods and tables are declared somewhere, and a large app has hundreds. */
+  readonly isDeclared: boolean;
 }
 
 export function signsOf(
@@ -39,12 +41,14 @@ export function signsOf(
   const { name, namingRule } = transaction;
   if (node !== transaction.root) {
     const spanName = node.rule === 'plain' ? span.name : undefined;
-    signs.push({ ...where, type: 'name', name: node.activity.metricName, spanName });
+    const isDeclared = node.rule === 'frameworkLayer' || node.rule === 'datastore';
+    signs.push({ ...where, type: 'name', name: node.activity.metricName, spanName, isDeclared });
   } else if (namingRule === 'overflow') {
     signs.push({ ...where, type: 'overflow' });
   } else {
     const spanName = namingRule === 'spanName' ? span.name : undefined;
-    signs.push({ ...where, type: 'name', name, spanName });
+    const isDeclared = namingRule === 'route' || namingRule === 'rpc' || namingRule === 'graphql';
+    signs.push({ ...where, type: 'name', name, spanName, isDeclared });
     if (namingRule === 'backstop' || namingRule === 'path') {
       const sharedName = namingRule === 'backstop' ? name : undefined;
       signs.push({ ...where, type: 'missingRoute', sharedName });
