@@ -1,6 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
 import { checkout, otlpGauge, otlpTraces, query, request } from './support/otlp';
-import { compare, eventually, open, press, tab } from './support/page';
+import { CLI, compare, eventually, open, press, tab } from './support/page';
 
 describe('metrics', () => {
   it('puts each series beside its metric set', async () => {
@@ -41,6 +42,18 @@ describe('input with little in it', () => {
     expect(await page.getByRole('region', { name: 'Problems' }).innerText()).toContain(
       'cut.jsonl:2:',
     );
+  });
+});
+
+describe('a recorded harvest', () => {
+  it('shows its segments, with no spans beside them', async () => {
+    const input = otlpTraces(checkout);
+    const harvest = execFileSync(process.execPath, [CLI, 'translate'], { input, encoding: 'utf8' });
+    const page = await open(compare({ 'harvest.jsonl': harvest }));
+    const tree = page.getByRole('tree');
+    expect(await tree.locator('.mark').allTextContents()).toEqual(['T', 'D', 'E', 'T', 'D']);
+    expect(await tree.getByText('from a harvest').count()).toBe(5);
+    expect(await tree.locator('.bar.span').count()).toBe(0);
   });
 });
 
@@ -104,6 +117,13 @@ describe('a baseline', () => {
     await page.getByRole('checkbox', { name: 'Differences only' }).check();
     expect(await row('Datastore/all').count()).toBe(0);
     expect(await row('HttpDispatcher').innerText()).toMatch(/\s4\s+1\s+−3\s/);
+  });
+
+  it('gives both names of a renamed transaction', async () => {
+    const run = (route: string) => otlpTraces([request(1, route, [0, 10])]);
+    const files = { 'a.json': run('/users/:id'), 'b.json': run('/users/{id}') };
+    const page = await open(compare(files, ['--baseline']));
+    expect(await page.locator('.heading').innerText()).toMatch(/^renamed\s+\S+:id\s+→ \S+\{id\}/);
   });
 
   it('says that every name survives between equal runs', async () => {

@@ -1,8 +1,11 @@
+import { setFlagsFromString } from 'node:v8';
 import { PGlite } from '@electric-sql/pglite';
 import { PGLiteSocketServer } from '@electric-sql/pglite-socket';
 
 /** Postgres, compiled to WebAssembly, behind a real socket. */
 export async function startDatabase() {
+  // Optimising all of Postgres for a dozen queries would nearly double the time to start.
+  setFlagsFromString('--liftoff-only');
   const db = await PGlite.create();
   await db.exec(`
     CREATE TABLE products (id int PRIMARY KEY, name text, price int);

@@ -62,7 +62,7 @@ export class VirtualList<Item> {
 
   select(key: string | undefined): void {
     this.selectedKey = key;
-    this.draw('all');
+    this.draw('new');
   }
 
   /** Scrolls no further than it takes to see the selected row, or centres one that is far off. */
@@ -134,7 +134,8 @@ export class VirtualList<Item> {
 
     // Screen readers go by the order of the elements, not by their place on the screen.
     let next = this.canvas.firstElementChild;
-    for (const row of rows.values()) {
+    for (const [key, row] of rows) {
+      row.setAttribute('aria-selected', String(key === this.selectedKey));
       if (row === next) next = row.nextElementSibling;
       else this.canvas.insertBefore(row, next);
     }
@@ -162,7 +163,6 @@ export class VirtualList<Item> {
     const row = render(item);
     row.id = `${this.id}-${index}`;
     row.setAttribute('role', role === 'tree' ? 'treeitem' : 'option');
-    row.setAttribute('aria-selected', String(index === this.selectedIndex()));
     if (role === 'listbox') {
       row.setAttribute('aria-posinset', String(index + 1));
       row.setAttribute('aria-setsize', String(this.items.length));

@@ -63,7 +63,8 @@ function spanName(node: SpanNode, { tree, onToggle }: RowContext): Child {
   }
   return [
     twisty,
-    tree.maxDepth > READABLE_DEPTH && el('span', 'dim small', String(row.depth)),
+    tree.maxDepth > READABLE_DEPTH &&
+      el('span', { class: 'count', title: 'Depth' }, `↳${row.depth}`),
     (row.hasError || (isCollapsed && node.hasErrorBelow)) && errorMark(),
     row.service !== node.parent?.row.service && el('span', 'service clip', row.service),
     row.span
