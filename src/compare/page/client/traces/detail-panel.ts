@@ -2,11 +2,11 @@ import type { Row, Trace } from '../../../model';
 import { button, el, patch } from '../dom';
 import { hrefOf } from '../route';
 import { Pager, typeMark } from '../widgets';
+import { resizeHandle } from './resize-handle';
 import { spanDetail, type Lookups } from './span-detail';
 
 const COPY_LABEL = 'Copy link';
 const COPIED_MS = 1500;
-const HEIGHT_PERCENT = { least: 15, usual: 45, most: 80, step: 5 };
 
 /** The panel under the waterfall. */
 export class DetailPanel {
@@ -70,35 +70,4 @@ export class DetailPanel {
     );
     patch(this.body, spanDetail(row, trace, lookups, this.pager));
   }
-}
-
-function resizeHandle(panel: HTMLElement): HTMLElement {
-  const { least, usual, most, step } = HEIGHT_PERCENT;
-  const handle = el('div', {
-    class: 'handle',
-    role: 'separator',
-    tabindex: 0,
-    'aria-label': 'Height of the details',
-    'aria-valuemin': least,
-    'aria-valuemax': most,
-  });
-  let height = usual;
-  const resize = (percent: number): void => {
-    height = Math.max(least, Math.min(most, percent));
-    panel.style.height = `${height}%`;
-    handle.setAttribute('aria-valuenow', height.toFixed(0));
-  };
-  handle.addEventListener('keydown', ({ key }) => {
-    if (key === 'ArrowUp') resize(height + step);
-    if (key === 'ArrowDown') resize(height - step);
-  });
-  handle.addEventListener('pointerdown', ({ pointerId }) => handle.setPointerCapture(pointerId));
-  handle.addEventListener('pointermove', ({ pointerId, clientY }) => {
-    const room = panel.parentElement?.getBoundingClientRect();
-    if (room && handle.hasPointerCapture(pointerId)) {
-      resize((100 * (room.bottom - clientY)) / room.height);
-    }
-  });
-  resize(usual);
-  return handle;
 }
