@@ -5,7 +5,7 @@ import { Ledger, type DeliveryStats, type Outcome } from '../support/ledger';
 import type { MetricParts } from './metric-reader';
 import type { NewRelicSpanProcessor } from './span-processor';
 
-/** What `createBridge` or `register` has set up. */
+/** @internal What `createBridge` or `register` has set up. */
 export interface PartSet {
   readonly spans?: NewRelicSpanProcessor;
   readonly metrics?: MetricParts | undefined;
@@ -15,6 +15,7 @@ export interface PartSet {
 const partSets = new Set<PartSet>();
 const MAX_PART_SETS = 100;
 
+/** @internal */
 export function track(parts: PartSet): void {
   for (const oldest of partSets) if (partSets.size >= MAX_PART_SETS) partSets.delete(oldest);
   partSets.add(parts);
@@ -29,6 +30,7 @@ export async function settle(
   await endsInTime(all, timeoutMs, systemClock);
 }
 
+/** @internal */
 export function statsOf(
   sets: readonly PartSet[],
   otherLinks: Iterable<AppLink> = [],

@@ -1,0 +1,3 @@
+import { main } from './own-sdk.js';
+
+void main();
