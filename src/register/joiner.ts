@@ -19,6 +19,8 @@ import type { Fields, Watcher } from './watch';
 import { WatchedSpanProcessor } from './watched-processor';
 
 const NOT_RECORD = 0;
+/** The topic of the span processor's own warning, so that only one of the two is given. */
+const DROPPED_SPANS_TOPIC = 'sampled before us';
 
 /** Puts the bridge into each provider that comes, and flushes them all at the end. */
 export class Joiner implements Watcher {
@@ -98,7 +100,7 @@ export class Joiner implements Watcher {
     return {
       shouldSample: (...span) => {
         const result = sampler.shouldSample(...span);
-        if (result.decision === NOT_RECORD) this.setup.log.warnOnce(warning);
+        if (result.decision === NOT_RECORD) this.setup.log.warnOnce(warning, DROPPED_SPANS_TOPIC);
         return result;
       },
       toString: () => sampler.toString(),

@@ -183,6 +183,18 @@ describe("the app's sampler", () => {
     expect(stderr).toMatch(/^.*The sampler Tenth drops spans.*\n$/);
   });
 
+  it('gives one warning for a ratio that the processor detects as well', async ({ run }) => {
+    const env = {
+      NEW_RELIC_BRIDGE_WRAP_SAMPLER: 'off',
+      OTEL_TRACES_SAMPLER: 'traceidratio',
+      OTEL_TRACES_SAMPLER_ARG: '0.1',
+    };
+    const { stderr } = await run('startTracing(); for (let i = 0; i < 5000; i++) request();', {
+      env,
+    });
+    expect(stderr).toMatch(/^.*counts are too low.*\n$/);
+  });
+
   it('gives no warning if it drops nothing', async ({ run }) => {
     const env = { NEW_RELIC_BRIDGE_WRAP_SAMPLER: 'false' };
     expect((await run('startTracing(); request();', { env })).stderr).toBe('');
