@@ -58,10 +58,8 @@ export function readHarvest({
         return { ...empty, transactions: eventsOf(body).map(transactionOf) };
       case 'error_event_data':
         return { ...empty, errors: eventsOf(body) };
-      case 'span_event_data': {
-        const spans = eventsOf(body).filter(({ intrinsics }) => intrinsics.type === 'Span');
-        return { ...empty, spans: spans.map(spanOf) };
-      }
+      case 'span_event_data':
+        return { ...empty, spans: eventsOf(body).filter(isSpan).map(spanOf) };
       case 'transaction_sample_data': {
         const traces = wire.tracesOf(wire.inflateBlobs(method, checked(body)));
         return { ...empty, traces: traces.map(flatTrace) };
@@ -125,6 +123,11 @@ function timesOf({ timestamp, duration }: wire.Attributes): {
 
 function transactionOf(event: HarvestEvent): HarvestTransaction {
   return { ...event, name: text(event.intrinsics.name, 'name'), ...timesOf(event.intrinsics) };
+}
+
+function isSpan({ intrinsics: { type } }: HarvestEvent): boolean {
+  if (type === 'Span' || type === 'SpanLink' || type === 'SpanEvent') return type === 'Span';
+  throw new Error('type should be Span, SpanLink or SpanEvent');
 }
 
 function spanOf({ intrinsics, payload }: HarvestEvent): HarvestSegment {

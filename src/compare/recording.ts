@@ -49,21 +49,28 @@ export async function* readRecording(
       continue;
     }
     const { line } = item;
-    const value = isRecord(item.value) ? item.value : {};
-    if (value.format === FORMAT) {
-      if (value.version === VERSION) continue;
-      const found = JSON.stringify(value.version ?? null).slice(0, 20);
-      yield problem(`the recording has version ${found}; this nr-bridge reads ${VERSION}`, line);
-      return;
+    for (const value of linesIn(item.value)) {
+      if (value.format === FORMAT) {
+        if (value.version === VERSION) continue;
+        const found = JSON.stringify(value.version ?? null).slice(0, 20);
+        yield problem(`the recording has version ${found}; this nr-bridge reads ${VERSION}`, line);
+        return;
+      }
+      const results = readLine(value);
+      for (const result of results ?? [])
+        yield typeof result === 'string' ? problem(result, line) : result;
+      if (!results && ++foreign <= MAX_FOREIGN_REPORTS)
+        yield problem('this JSON is not OTLP, a Jaeger download or a recorded payload', line);
     }
-    const results = readLine(value);
-    for (const result of results ?? [])
-      yield typeof result === 'string' ? problem(result, line) : result;
-    if (!results && ++foreign <= MAX_FOREIGN_REPORTS)
-      yield problem('this JSON is not OTLP, a Jaeger download or a recorded payload', line);
   }
   if (foreign > MAX_FOREIGN_REPORTS)
     yield problem(`${foreign - MAX_FOREIGN_REPORTS} more JSON values are of no known kind`);
+}
+
+/** `jq --slurp` makes one array of the lines. */
+function linesIn(json: unknown): Record<string, unknown>[] {
+  if (isRecord(json)) return [json];
+  return Array.isArray(json) && json.length > 0 && json.every(isRecord) ? json : [{}];
 }
 
 /** What the line holds, and the cause of each problem. Nothing, if the line is not ours. */

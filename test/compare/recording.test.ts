@@ -26,6 +26,17 @@ it('reads a header, requests, payloads and plain OTLP in one file', async () => 
   ).toEqual(['telemetry', 'harvest', 'telemetry']);
 });
 
+it('reads the lines as one JSON array too', async () => {
+  const payload = { app: 'shop', method: 'metric_data', body: ['run', 0, 1, []] };
+  expect(await read([payload, payload])).toEqual(['harvest', 'harvest']);
+});
+
+it('does not pass over a span event of an unknown type', async () => {
+  expect(
+    await read({ method: 'span_event_data', body: ['run', {}, [[{ type: 'span' }]]] }),
+  ).toEqual([expect.stringContaining('type should be Span')]);
+});
+
 it('refuses a recording of a later version', async () => {
   expect(await read({ format: 'nr-bridge-recording', version: 2 }, SPAN)).toEqual([
     '1: the recording has version 2; this nr-bridge reads 1',

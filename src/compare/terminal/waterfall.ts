@@ -81,7 +81,7 @@ export function* waterfall(trace: Trace, model: CompareModel, screen: Screen): G
     serviceByDepth[depth] = service;
     if ((serviceByDepth[depth - 1] ?? trace.services[0]) !== service)
       yield serviceLine(service, depth, columns, screen);
-    const name = `${hasError ? '! ' : ''}${span?.name ?? '(no span)'}`;
+    const name = `${hasError ? '! ' : ''}${span ? span.name || '(no name)' : '(no span)'}`;
     const style = segment ? TYPE_STYLES[segment.type] : 'dim';
     const isRoot = segment?.type === 'transaction';
     yield screen.row(
