@@ -78,6 +78,7 @@ export const DEFINITIONS: Definitions<Settings> = {
   flushTimeoutMs: setting(type.milliseconds, 5000, 'BRIDGE_FLUSH_TIMEOUT_MS'),
 
   apdexTSeconds: setting(type.positive, 0.5, 'APDEX_T'),
+  nodeAgentNames: setting(type.flag, false, 'BRIDGE_NODE_AGENT_NAMES'),
   transactions: {
     background: setting(type.flag, true, 'BRIDGE_BACKGROUND_TRANSACTIONS'),
     emptyPolls: setting(type.flag, true, 'BRIDGE_EMPTY_POLLS'),

@@ -61,6 +61,8 @@ export interface Settings {
   readonly flushTimeoutMs: number;
 
   readonly apdexTSeconds: number;
+  /** Keeps the Node agent's quirks: `External/{host}/undici`, and `other` for most SQL verbs. */
+  readonly nodeAgentNames: boolean;
   readonly transactions: {
     /** Whether an INTERNAL span with no parent starts a background transaction. */
     readonly background: boolean;

@@ -67,6 +67,10 @@ function parentIdOf(span: SdkSpan): string | undefined {
   return id === NO_PARENT || id === '' ? undefined : id;
 }
 
+function scopeOf(span: SdkSpan): Scope {
+  return span.instrumentationScope ?? span.instrumentationLibrary ?? NO_SCOPE;
+}
+
 /** Apps and libraries do pass other things for names, and the SDK lets them through. */
 function textOf(name: unknown): string {
   return typeof name === 'string' ? name : String(name);
@@ -113,7 +117,7 @@ export function spanDataOf(
             spanId,
             attributes,
           })),
-    scope: span.instrumentationScope ?? span.instrumentationLibrary ?? NO_SCOPE,
+    scope: scopeOf(span),
     resource: span.resource,
   };
 }
@@ -125,6 +129,7 @@ export class StartedSpan implements OpenSpan {
   readonly parentSpanId: string | undefined;
   readonly parentIsRemote: boolean;
   readonly kind: SpanKind;
+  readonly scope: Scope;
   readonly startMs: number;
   readonly hasUnsampledCaller: boolean;
 
@@ -141,6 +146,7 @@ export class StartedSpan implements OpenSpan {
     this.parentIsRemote = parent?.isRemote === true;
     this.hasUnsampledCaller = parent?.isRemote === true && !isSampled(parent);
     this.kind = KINDS[span.kind] ?? 'internal';
+    this.scope = scopeOf(span);
     this.startMs = toMs(span.startTime) || 0;
     if (parentContext && (this.parentIsRemote || this.parentSpanId === undefined))
       claimExchange(span, parentContext);

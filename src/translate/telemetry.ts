@@ -40,6 +40,7 @@ export interface SpanPosition {
   /** Unknown in SDK 1's ended spans and in OTLP without `flags`. */
   readonly parentIsRemote: boolean | undefined;
   readonly kind: SpanKind;
+  readonly scope: Scope;
   /** Epoch milliseconds, with a fraction. */
   readonly startMs: number;
 }
@@ -63,7 +64,6 @@ export interface SpanData extends SpanPosition {
   readonly statusMessage: string | undefined;
   readonly events: readonly SpanEvent[];
   readonly links: readonly SpanLink[];
-  readonly scope: Scope;
   readonly resource: Resource;
 }
 

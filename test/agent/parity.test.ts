@@ -13,25 +13,8 @@ const COMPARED =
 
 type Counts = Record<string, [agent: number, bridge: number]>;
 
-/** Calls a round, for each name that differs. docs/parity.md gives the reasons. */
-const NAMES_THAT_DIFFER: Counts = {
-  'Expressjs/GET/(not found)': [2, 1],
-  'Expressjs/GET//api/v1': [0, 1],
-  'Expressjs/POST//': [1, 0],
-  'NormalizedUri/*': [0, 1],
-};
-
 const under = (prefix: string, counts: Counts): Counts =>
   Object.fromEntries(Object.entries(counts).map(([name, pair]) => [`${prefix}/${name}`, pair]));
-
-const metricsThatDiffer = (stock: string): Counts => ({
-  ...under('WebTransaction', NAMES_THAT_DIFFER),
-  ...under('WebTransactionTotalTime', NAMES_THAT_DIFFER),
-  ...under('Apdex', NAMES_THAT_DIFFER),
-  ...under('Errors/WebTransaction', { 'Expressjs/POST//': [1, 0], 'NormalizedUri/*': [0, 1] }),
-  ...under('Datastore/operation/Postgres', { other: [2, 1], commit: [0, 1] }),
-  ...under(`External/${stock}`, { undici: [2, 0], http: [1, 3] }),
-});
 
 /** By name, so that what the tool pairs as a renaming counts as two differences. */
 function countsOf(differences: readonly Difference[]): Counts {
@@ -65,14 +48,19 @@ async function compare(...runs: LocalCollector[]): Promise<BaselineModel> {
 }
 
 describe('one app under the official agent and under the bridge', () => {
-  let agent: LocalCollector, bridge: LocalCollector, model: BaselineModel, stock: string;
+  let agent: LocalCollector, bridge: LocalCollector, stock: string;
+  let model: BaselineModel, byDefault: BaselineModel;
 
   beforeAll(async () => {
     const backends = await startBackends();
     try {
       stock = new URL(backends.env.STOCK_URL).host;
       agent = await runShop('agent', backends.env);
-      bridge = await runShop('bridge', backends.env);
+      bridge = await runShop('bridge', {
+        ...backends.env,
+        NEW_RELIC_BRIDGE_NODE_AGENT_NAMES: 'true',
+      });
+      byDefault = await compare(agent, await runShop('bridge', backends.env));
     } finally {
       await backends.close();
     }
@@ -90,41 +78,28 @@ describe('one app under the official agent and under the bridge', () => {
     });
   });
 
-  it('has the same transaction names and counts, but for the documented ones', () => {
-    expect(unequal(countsOf(model.apps[0].transactions))).toEqual(
-      under('WebTransaction', NAMES_THAT_DIFFER),
-    );
+  it('has the same transaction names and counts', () => {
+    expect(unequal(countsOf(model.apps[0].transactions))).toEqual({});
+    expect(unequal(countsOf(byDefault.apps[0].transactions))).toEqual({});
   });
 
-  it('has the same count for every metric, but for the documented ones', () => {
-    expect(unequal(countsOf(model.apps[0].metrics))).toEqual(metricsThatDiffer(stock));
+  it('has the same count for every metric, unscoped and in each transaction', () => {
+    const { metrics, transactions } = model.apps[0];
+    for (const differences of [metrics, ...transactions.map(({ segments }) => segments)])
+      expect(unequal(countsOf(differences))).toEqual({});
   });
 
-  it('has the same queries and calls in each transaction, but for the documented ones', () => {
-    const scoped = model.apps[0].transactions
-      .map(({ a, b, segments }) => [(a ?? b).name, unequal(countsOf(segments))] as const)
-      .filter(([, counts]) => Object.keys(counts).length > 0);
-
-    const byFetch = under(`External/${stock}`, { undici: [1, 0], http: [0, 1] });
-    expect(Object.fromEntries(scoped)).toEqual({
-      'WebTransaction/Expressjs/GET//stock/:item': byFetch,
-      'WebTransaction/Expressjs/GET//supplier': byFetch,
-      'WebTransaction/Expressjs/POST//api/v1/orders': under('Datastore/operation/Postgres', {
-        other: [2, 1],
-        commit: [0, 1],
-      }),
+  it('differs only in the two documented names without nodeAgentNames', () => {
+    expect(unequal(countsOf(byDefault.apps[0].metrics))).toEqual({
+      ...under('Datastore/operation/Postgres', { other: [2, 1], commit: [0, 1] }),
+      ...under(`External/${stock}`, { undici: [2, 0], http: [1, 3] }),
     });
   });
 
   it('puts requests in the same Apdex zones', () => {
-    const shared = agent
-      .metrics()
-      .filter(
-        ({ name }) =>
-          name.startsWith('Apdex') && !(name.slice('Apdex/'.length) in NAMES_THAT_DIFFER),
-      );
+    const shared = agent.metrics().filter(({ name }) => name.startsWith('Apdex'));
 
-    expect(shared).toHaveLength(11);
+    expect(shared).toHaveLength(13);
     for (const { name, values } of shared)
       expect(bridge.metric(name).values.slice(0, 3), name).toEqual(values.slice(0, 3));
   });

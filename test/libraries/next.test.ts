@@ -21,7 +21,7 @@ for (const disabled of [[], ['http', 'undici']]) {
         expect(await send('/users/ada?token=s3cret')).toBe(200);
         expect(await send('/users/ada?_rsc', { headers: { rsc: '1' } })).toBe(200);
         expect(await send('/api/items/apple?token=s3cret')).toBe(200);
-        if (disabled.length > 0) expect(await send('/api/items/guarded')).toBe(200);
+        expect(await send('/api/items/guarded')).toBe(200);
         expect(await send('/api/legacy/apple?token=s3cret')).toBe(200);
         expect(await send('/boom')).toBe(500);
         expect(await send('/no/such/apple?token=s3cret')).toBe(404);
@@ -29,14 +29,14 @@ for (const disabled of [[], ['http', 'undici']]) {
       expected: () => ({
         transactions: {
           [get('/users/[id]')]: 2,
-          [get('/api/items/[id]')]: disabled.length > 0 ? 2 : 1,
+          [get('/api/items/[id]')]: 2,
           [get('/api/legacy/[id]')]: 1,
           [get('/boom')]: 1,
           [get('(not found)')]: 1,
         },
         calls: {
           [get('/users/[id]')]: { [UPSTREAM]: 2 },
-          [get('/api/items/[id]')]: { [UPSTREAM]: disabled.length > 0 ? 2 : 1 },
+          [get('/api/items/[id]')]: { [UPSTREAM]: 2 },
         },
         errors: [[get('/boom'), 'TypeError', 'boom']],
       }),

@@ -14,12 +14,13 @@ import { clientAction, isReceive, MessageClassifier } from './messaging';
 /** Says what kind of segment a span is by itself. Its neighbours can still change that. */
 export class Classifier {
   private readonly datastores: DatastoreClassifier;
-  private readonly externals = new ExternalClassifier();
+  private readonly externals: ExternalClassifier;
   private readonly messages = new MessageClassifier();
   private readonly basics = new TupleCache<Classification>(LIMITS.cachedNames);
 
   constructor(settings: Settings) {
     this.datastores = new DatastoreClassifier(settings);
+    this.externals = new ExternalClassifier(settings);
   }
 
   classify(span: SpanData, facts: Facts): Classification {
@@ -35,7 +36,7 @@ export class Classifier {
       const action = facts.messagingSystem === undefined ? undefined : clientAction(facts);
       if (action) return this.messages.classify(facts, action);
       if ((facts.httpMethod ?? facts.url ?? facts.rpcSystem) !== undefined)
-        return this.externals.classify(facts);
+        return this.externals.classify(span, facts);
     }
     if (facts.layerType !== undefined) {
       const framework = frameworkOf(span);

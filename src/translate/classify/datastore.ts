@@ -25,6 +25,8 @@ const THIS_MACHINE = new Set([
   '0:0:0:0:0:0:0:0',
 ]);
 
+const NODE_AGENT_VERBS = new Set(['select', 'insert', 'update', 'delete']);
+
 const FIRST_WORD = /^[A-Za-z_$][\w.$-]{0,63}(?=[\s(;]|$)/;
 
 /** Drivers put these before the command that is part of a batch. */
@@ -80,6 +82,8 @@ export class DatastoreClassifier {
       const parsed = parseSql(text);
       // The statement beats the attribute, in which ORMs put their own verbs, such as `first`.
       if (parsed.operation !== OTHER) operation = parsed.operation;
+      if (this.settings.nodeAgentNames && !NODE_AGENT_VERBS.has(parsed.operation))
+        operation = OTHER;
       if (collection !== undefined && !isBareName(collection))
         collection = parsed.table ?? collection;
       collection ??= parsed.table ?? (facts.dbText === undefined ? summaryTarget(text) : undefined);

@@ -1,10 +1,13 @@
 import { LIMITS } from '../../apm/limits';
 import { externalName } from '../../apm/names';
+import type { Settings } from '../../config/settings';
 import { TupleCache } from '../../support/tuple-cache';
 import type { Facts } from '../facts';
 import { fitName } from '../safe-text';
+import type { SpanData } from '../telemetry';
 import { cleanUrl } from '../url';
 import type { Classification } from './classification';
+import { isUndici } from './libraries';
 import { httpPeerOf } from './peer';
 
 export const UNKNOWN_HOST = 'unknown';
@@ -28,16 +31,20 @@ function authority(
 export class ExternalClassifier {
   private readonly cache = new TupleCache<Classification>(LIMITS.cachedNames);
 
-  classify(facts: Facts): Classification {
+  constructor(private readonly settings: Settings) {}
+
+  classify(span: SpanData, facts: Facts): Classification {
     const { host, port, scheme } = httpPeerOf(facts);
-    const slot = this.cache.slot(facts.rpcSystem, scheme, host, port);
+    const library =
+      this.settings.nodeAgentNames && isUndici(span) ? 'undici' : externalLibrary(facts);
+    const slot = this.cache.slot(facts.rpcSystem ?? library, scheme, host, port);
     if (slot.value) return slot.value;
     const name = authority(host, port, scheme);
     return (slot.value = {
       rule: facts.rpcSystem === undefined ? 'httpCall' : 'rpcCall',
       activity: {
         type: 'external',
-        metricName: fitName(externalName(name, externalLibrary(facts))),
+        metricName: fitName(externalName(name, library)),
         host: name,
       },
     });

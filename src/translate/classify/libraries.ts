@@ -1,4 +1,4 @@
-import type { SpanData } from '../telemetry';
+import type { SpanData, SpanPosition } from '../telemetry';
 
 export interface Framework {
   /** As it stands in the names of middleware segments. */
@@ -12,9 +12,11 @@ export interface Framework {
 const CONTRIB = '@opentelemetry/instrumentation-';
 
 const MONGOOSE = `${CONTRIB}mongoose`;
+const UNDICI = `${CONTRIB}undici`;
+const NEXT = 'next.js';
 
 const FRAMEWORKS: readonly (readonly [name: string, path: string, ...scopes: string[]])[] = [
-  ['Nextjs', 'WebFrameworkUri/Nextjs', 'next.js'],
+  ['Nextjs', 'WebFrameworkUri/Nextjs', NEXT],
   ['Fastify', 'WebFrameworkUri/Fastify', '@fastify/otel', `${CONTRIB}fastify`],
   ['Koa', 'WebFrameworkUri/Koa', `${CONTRIB}koa`],
   ['Hapi', 'Hapi', `${CONTRIB}hapi`],
@@ -31,6 +33,15 @@ const FRAMEWORK_BY_SCOPE = new Map(
 
 export function frameworkOf({ scope }: SpanData): Framework | undefined {
   return FRAMEWORK_BY_SCOPE.get(scope.name);
+}
+
+/** Next.js hands a request on from its middleware in headers, so a local parent can look remote. */
+export function mayHideLocalParent({ kind, scope }: SpanPosition): boolean {
+  return kind === 'server' && scope.name === NEXT;
+}
+
+export function isUndici({ scope }: SpanData): boolean {
+  return scope.name === UNDICI;
 }
 
 /** An ORM whose span is never the active one, so that its driver's spans are its siblings. */

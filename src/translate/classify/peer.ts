@@ -17,8 +17,12 @@ export function peerOf(facts: Facts): Peer {
 /** The same for HTTP. The URL beats the socket's address and port, which may be a proxy's. */
 export function httpPeerOf(facts: Facts): Peer & { readonly scheme: string | undefined } {
   const { serverAddress, serverPort, url, hostHeader } = facts;
-  if (serverAddress !== undefined && serverPort !== undefined && facts.scheme !== undefined) {
-    return { host: serverAddress, port: serverPort, scheme: facts.scheme };
+  if (serverAddress !== undefined && serverPort !== undefined) {
+    // The scheme only decides whether the port is a default one, so most URLs need no parsing.
+    const scheme =
+      facts.scheme ??
+      (url?.startsWith('https:') ? 'https' : url?.startsWith('http:') ? 'http' : undefined);
+    return { host: serverAddress, port: serverPort, scheme };
   }
   const written = url ?? hostHeader;
   const origin = written === undefined ? undefined : originOf(written);

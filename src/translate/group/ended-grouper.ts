@@ -2,6 +2,7 @@ import { LIMITS } from '../../apm/limits';
 import type { LossReason } from '../../support/ledger';
 import { Queue } from '../../support/queue';
 import { RecentMap } from '../../support/recent-map';
+import { mayHideLocalParent } from '../classify/libraries';
 import type { SpanData } from '../telemetry';
 import { CLOCK_SLACK_MS, type GroupingContext } from './grouping';
 import { affordsDetail, SpanNode } from './span-node';
@@ -30,6 +31,7 @@ class HeldNode extends SpanNode {
 
 /** Whether a span comes from another process, or must be taken to when nothing records it. */
 function crossesProcesses(span: SpanData, parent: SpanData | undefined): boolean {
+  if (mayHideLocalParent(span) && parent?.kind === 'server') return false;
   if (span.parentIsRemote !== undefined) return span.parentIsRemote;
   if (span.kind === 'server') return !parent || parent.kind === 'client';
   return span.kind === 'consumer' && (!parent || parent.kind === 'producer');
@@ -63,7 +65,7 @@ export class EndedGrouper {
     this.nodes.set(node.key, node);
     this.heldBytes += node.heldBytes;
     if (isRoot) this.roots.push(node);
-    if (node.parentKey !== undefined && !span.parentIsRemote) {
+    if (node.parentKey !== undefined && (!span.parentIsRemote || mayHideLocalParent(span))) {
       const siblings = this.childrenByKey.get(node.parentKey) ?? new Set();
       this.childrenByKey.set(node.parentKey, siblings.add(node));
     }

@@ -18,10 +18,10 @@ export interface GroupingContext {
 }
 
 /**
- * Start times are whole milliseconds and end times are not, so a span that starts this soon after
- * its transaction's last end may well have started before it.
+ * A span that starts this soon after its transaction's last end may well have started before it:
+ * start times are whole milliseconds, and a pause between the SDK's two clocks skews end times.
  */
-export const CLOCK_SLACK_MS = 2;
+export const CLOCK_SLACK_MS = 10;
 
 /** Closes a child that has outlived the wait, at the root's end. */
 export function truncate(node: SpanNode, root: SpanNode, classifier: Classifier): void {

@@ -2,13 +2,14 @@ import { LIMITS } from '../../apm/limits';
 import type { Clock } from '../../support/clock';
 import { Queue } from '../../support/queue';
 import { RecentMap } from '../../support/recent-map';
+import { mayHideLocalParent } from '../classify/libraries';
 import type { OpenSpan, SpanData, SpanPosition } from '../telemetry';
 import { CLOCK_SLACK_MS, truncate, type GroupingContext } from './grouping';
 import { IdTable } from './id-table';
 import { affordsDetail, BARE_SPAN_BYTES, DETAILED_SPAN_BYTES, SpanNode } from './span-node';
 
-/** Complete groups that wait out the clock's slack. The limit matters only when times are odd. */
-const MAX_SETTLING = 64;
+/** Complete groups that wait out the clock's slack. More would outlive the young generation. */
+const MAX_SETTLING = 8;
 
 class LiveNode extends SpanNode {
   hash = 0;
@@ -17,10 +18,12 @@ class LiveNode extends SpanNode {
   /** Kept while the span is open, if there is room. */
   live: OpenSpan | undefined = undefined;
   readonly group: Group;
+  readonly isServer: boolean;
 
-  constructor({ traceId, spanId, startMs }: SpanPosition, parent: LiveNode | undefined) {
+  constructor({ traceId, spanId, startMs, kind }: SpanPosition, parent: LiveNode | undefined) {
     super(spanId, startMs);
     this.parent = parent;
+    this.isServer = kind === 'server';
     this.group = parent?.group ?? new Group(traceId, this);
     if (parent) this.group.nodes.push(this);
   }
@@ -117,15 +120,11 @@ export class LiveGrouper {
     for (const group of this.groups()) this.abandon(group);
   }
 
-  private parentOf({
-    traceId,
-    parentSpanId,
-    parentIsRemote,
-    startMs,
-  }: SpanPosition): LiveNode | undefined {
-    const parent =
-      parentSpanId === undefined || parentIsRemote ? undefined : this.nodes.get(parentSpanId);
+  private parentOf(span: SpanPosition): LiveNode | undefined {
+    const { traceId, parentSpanId, startMs } = span;
+    const parent = parentSpanId === undefined ? undefined : this.nodes.get(parentSpanId);
     if (parent?.group.traceId !== traceId) return undefined;
+    if (span.parentIsRemote && !(parent.isServer && mayHideLocalParent(span))) return undefined;
     return parent.group.openCount > 0 || startMs <= parent.group.lastEndMs + CLOCK_SLACK_MS
       ? parent
       : undefined;

@@ -13,7 +13,7 @@ import {
 } from '../exceptions';
 import type { SpanTree } from '../group/grouping';
 import type { SpanNode } from '../group/span-node';
-import { grpcStatus } from './request';
+import { FIRST_HTTP_ERROR, grpcStatus } from './request';
 
 /** How the root ended, by its status code if it has one, else by its span status. */
 type Outcome =
@@ -37,7 +37,6 @@ interface Sighting {
 const SUCCEEDED: Outcome = { type: 'succeeded' };
 const IGNORED: Outcome = { type: 'ignored' };
 const NO_ERRORS: readonly NoticedError[] = Object.freeze([]);
-const FIRST_HTTP_ERROR = 400;
 
 const includes = (ranges: readonly StatusRange[], code: number): boolean =>
   ranges.some(([first, last]) => code >= first && code <= last);

@@ -13,7 +13,7 @@ import { fitName, safeName, safePart } from '../safe-text';
 import { cleanUrlsInText } from '../url';
 import { isFunctionInvocation } from './entry';
 import { gatherClues, type NamingClues } from './naming-clues';
-import { methodForName, requestPath, rpcPath } from './request';
+import { FIRST_HTTP_ERROR, methodForName, requestPath, rpcPath } from './request';
 
 /** Why a transaction has its name. `nr-bridge compare` puts each into a sentence. */
 export type NamingRule =
@@ -189,6 +189,10 @@ export class Namer {
         'status',
         statusName,
       ));
+
+    // Middleware at the top turned the request away, and the agent names it after that mount path.
+    if (clues.expressReached === 'middleware' && (facts.httpStatus ?? 0) >= FIRST_HTTP_ERROR)
+      return under('route', '/');
 
     const path = requestPath(facts);
     if (path !== undefined) return this.byPath(path);

@@ -9,6 +9,8 @@ export interface NamingClues {
   givenName: string | undefined;
   framework: Framework | undefined;
   route: string | undefined;
+  /** How far Express got, if its layers were seen. */
+  expressReached: 'middleware' | 'handler' | undefined;
   rpc: Facts | undefined;
   graphqlOperations: Facts[] | undefined;
   graphqlIsUnparsable: boolean;
@@ -32,6 +34,7 @@ export function gatherClues(tree: SpanTree): NamingClues {
     givenName: undefined,
     framework: undefined,
     route: undefined,
+    expressReached: undefined,
     rpc: undefined,
     graphqlOperations: undefined,
     graphqlIsUnparsable: false,
@@ -46,6 +49,12 @@ export function gatherClues(tree: SpanTree): NamingClues {
     const framework = frameworkOf(span);
     if (framework && framework.rank < (clues.framework?.rank ?? Infinity))
       clues.framework = framework;
+    if (
+      framework?.name === 'Expressjs' &&
+      facts.layerType !== undefined &&
+      clues.expressReached !== 'handler'
+    )
+      clues.expressReached = facts.layerType === 'request_handler' ? 'handler' : 'middleware';
     if (clues.route === undefined && facts.route !== undefined && lendsRoute(node, root))
       clues.route = facts.route;
     if (span.kind === 'server' && facts.rpcSystem !== undefined) clues.rpc ??= facts;
@@ -58,5 +67,12 @@ export function gatherClues(tree: SpanTree): NamingClues {
     }
     if (span.events.length > 0 && span.name === 'graphql.parse') clues.graphqlIsUnparsable = true;
   }
+  // The root's route is then only the path at which some router is mounted.
+  if (
+    clues.expressReached === 'middleware' &&
+    clues.framework?.name === 'Expressjs' &&
+    root.facts.httpStatus === NOT_FOUND
+  )
+    clues.route = undefined;
   return clues;
 }

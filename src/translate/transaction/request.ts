@@ -1,6 +1,8 @@
 import type { Facts } from '../facts';
 import { pathOf } from '../url';
 
+export const FIRST_HTTP_ERROR = 400;
+
 const METHODS = new Set([
   'GET',
   'HEAD',
