@@ -1,11 +1,12 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 import { pageAssets } from './tools/page-assets.mjs';
 
 const loopbackOnly = fileURLToPath(new URL('tools/loopback-only.cjs', import.meta.url));
 
-// These suites install packages or a browser of their own, so each has its own npm script.
-const heavySuites = ['e2e', 'agent', 'libraries', 'package'];
+// These suites take minutes or install packages of their own, so each has its own npm script.
+const heavySuites = ['bounds', 'e2e', 'agent', 'libraries', 'package'];
 
 const project = (name, options) => ({
   plugins: [pageAssets()],
@@ -19,6 +20,7 @@ const project = (name, options) => ({
 
 export default defineConfig({
   test: {
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
       project('unit', {
         include: ['test/**/*.test.ts'],

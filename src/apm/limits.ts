@@ -39,4 +39,5 @@ export const LIMITS = {
   /** Spans of finished transactions that wait for the first connect reply's rules. */
   spansAwaitingConnect: 5000,
   cachedNames: 10_000,
+  cachedStatements: 1000,
 } as const;

@@ -65,6 +65,12 @@ export interface TransactionDetail {
   readonly agentAttributes: RawAttributes;
 }
 
+/** Gives a transaction's detail later on, without keeping its segments. */
+export interface DetailSource {
+  readonly heldBytes: number;
+  readonly describe: () => TransactionDetail;
+}
+
 export interface Transaction {
   /** The id of its root span, which is also the transaction's own. */
   readonly id: string;
@@ -88,5 +94,6 @@ export interface Transaction {
   /** An estimate of the memory that keeping this object holds. */
   readonly heldBytes: number;
   describe(): TransactionDetail;
+  detailSource(): DetailSource;
   describeSegment(segment: Segment): SegmentDetail;
 }

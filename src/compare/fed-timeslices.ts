@@ -29,12 +29,12 @@ export class FedTimeslices {
 
   ofSegment(segment: Segment, transaction: Transaction): FedTimeslice[] {
     const fedBy = (...segments: Segment[]): FedTimeslice[] =>
-      this.watch((metrics) => metrics.record({ ...transaction, segments }));
+      this.watch((metrics) => metrics.record({ ...transaction, segments }, this.configuration));
     if (segment === transaction.root) return fedBy();
-    // The transaction's own timeslices are recorded first.
-    return entryOf(this.known[transaction.kind], segment.activity, () =>
-      fedBy(segment).slice(fedBy().length),
-    );
+    return entryOf(this.known[transaction.kind], segment.activity, () => {
+      const own = new Set(fedBy().map(({ name }) => name));
+      return fedBy(segment).filter(({ name }) => !own.has(name));
+    });
   }
 
   ofLooseCall(call: Segment): FedTimeslice[] {
@@ -43,7 +43,7 @@ export class FedTimeslices {
 
   private watch(record: (metrics: TransactionMetrics) => void): FedTimeslice[] {
     const table = new WatchedTable(new Ledger(), 0);
-    record(new TransactionMetrics(table, this.configuration));
+    record(new TransactionMetrics(table));
     return table.asked;
   }
 }

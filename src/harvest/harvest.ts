@@ -21,7 +21,7 @@ import { spanEvents } from './span-events';
 import { SpanStore } from './span-store';
 import { ROOM, TimesliceTable } from './timeslice-table';
 import { TraceStore } from './trace-store';
-import { transactionEvent } from './transaction-event';
+import { transactionEventJson } from './transaction-event';
 import { TransactionMetrics } from './transaction-metrics';
 
 export interface HarvestOptions {
@@ -37,6 +37,7 @@ export class Harvest implements BatchSource {
   private readonly ledger: Ledger;
   private readonly unsampled: boolean;
   private readonly timeslices: TimesliceTable;
+  private readonly transactionMetrics: TransactionMetrics;
   private readonly samples: Readonly<
     Record<
       | 'analytic_event_data'
@@ -52,12 +53,12 @@ export class Harvest implements BatchSource {
   private readonly slowQueries: SlowQueryStore;
   private readonly metricSets: MetricSetQueue;
   private context!: PayloadContext;
-  private transactionMetrics!: TransactionMetrics;
 
   constructor({ configuration, ledger, startMs, unsampled = false }: HarvestOptions) {
     this.ledger = ledger;
     this.unsampled = unsampled;
     this.timeslices = new TimesliceTable(ledger, startMs);
+    this.transactionMetrics = new TransactionMetrics(this.timeslices);
     const reportedAs = (prefix: string): Pick<SampleFormat, 'ledger' | 'delivered'> => ({
       ledger,
       delivered: (sent, seen) => {
@@ -122,8 +123,8 @@ export class Harvest implements BatchSource {
       store.resize(capacities[method as keyof typeof this.samples]);
     this.spans.resize(capacities.span_event_data);
     this.slowQueries.capacity = capacities.sql_trace_data;
+    this.transactionMetrics.settle();
     this.timeslices.useRules(rules?.renamesMetrics ? (name) => rules.metric(name) : undefined);
-    this.transactionMetrics = new TransactionMetrics(this.timeslices, configuration);
   }
 
   /** Recorded data can be older than the harvest: its period then starts with the data. */
@@ -133,13 +134,14 @@ export class Harvest implements BatchSource {
 
   addTransaction(transaction: Transaction): void {
     const { context } = this;
-    this.transactionMetrics.record(transaction);
+    this.transactionMetrics.record(transaction, context);
     for (const name of transaction.headerOutcomes)
       this.timeslices.get(name, ROOM.rollUp).increment();
     // A monitor's result links to its transaction, so that event outranks all others.
     const priority = transaction.synthetics ? Number.MAX_VALUE : transaction.priority;
     const events = this.samples.analytic_event_data;
-    if (events.offer(priority)) events.keep(priority, transactionEvent(transaction, context));
+    if (events.offer(priority))
+      events.keepJson(priority, transactionEventJson(transaction, context));
     for (const error of transaction.errors) this.sampleError(error, transaction);
     if (transaction.sampled || this.unsampled) this.spans.offer(transaction, this.spanJson);
     this.traces.offer(transaction, context);
@@ -193,8 +195,8 @@ export class Harvest implements BatchSource {
   take(method: HarvestMethod, nowMs: number, everything: boolean): Batch[] {
     switch (method) {
       case 'metric_data':
+        this.transactionMetrics.settle();
         this.reportLosses();
-        this.transactionMetrics = new TransactionMetrics(this.timeslices, this.context);
         return this.timeslices.take(nowMs);
       case 'span_event_data':
         return this.spans.take();

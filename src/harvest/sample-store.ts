@@ -1,6 +1,7 @@
 import { LIMITS } from '../apm/limits';
 import type { Tally } from '../support/ledger';
 import { batchesOf, type Batch, type BatchFormat } from './batch';
+import { readJson, type Json } from './deferred-json';
 import { Reservoir, type Ranked } from './reservoir';
 
 export interface SampleFormat extends Pick<BatchFormat<never>, 'method' | 'ledger' | 'delivered'> {
@@ -26,13 +27,13 @@ export function eventEnvelope(
  * and lets go of the app's objects.
  */
 export class SampleStore {
-  private readonly reservoir: Reservoir<string>;
+  private readonly reservoir: Reservoir<Json>;
   private readonly sampledOut: Tally;
   private seen = 0;
 
   constructor(private readonly format: SampleFormat) {
     this.sampledOut = format.ledger.tally('sampled_out', format.method);
-    this.reservoir = new Reservoir(() => (this.sampledOut.count += 1));
+    this.reservoir = new Reservoir((count) => (this.sampledOut.count += count));
   }
 
   get size(): number {
@@ -55,17 +56,21 @@ export class SampleStore {
   }
 
   keep(priority: number, item: unknown): void {
-    this.reservoir.add(JSON.stringify(item), priority);
+    this.keepJson(priority, JSON.stringify(item));
+  }
+
+  keepJson(priority: number, json: Json): void {
+    this.reservoir.add(json, priority);
   }
 
   take(): Batch[] {
     const { format, capacity, seen } = this;
     this.seen = 0;
-    const batches = batchesOf<Ranked<string>>(
+    const batches = batchesOf<Ranked<Json>>(
       {
         ...format,
         envelope: (run, seenInBatch) => format.envelope(run, seenInBatch, capacity),
-        json: (entry) => entry.item,
+        json: (entry) => readJson(entry.item),
         putBack: (entries, seenInBatch) => {
           this.seen += seenInBatch;
           for (const { item, priority } of entries)
@@ -81,7 +86,7 @@ export class SampleStore {
   }
 
   private compete(priority: number): boolean {
-    if (this.reservoir.makeRoom(priority)) return true;
+    if (this.reservoir.wants(priority)) return true;
     this.sampledOut.count += 1;
     return false;
   }

@@ -1,4 +1,5 @@
 import { LIMITS } from '../apm/limits';
+import type { MetricSummary } from '../apm/records';
 import type { Ledger, Tally } from '../support/ledger';
 import { batchesOf, type Batch } from './batch';
 import { Timeslice } from './timeslice';
@@ -32,12 +33,8 @@ class Overflow extends Timeslice {
     this.record();
   }
 
-  override recordApdex(): void {
-    this.record();
-  }
-
-  override merge(): void {
-    this.record();
+  override merge({ count }: MetricSummary): void {
+    this.lost.count += Math.max(count, 1);
   }
 }
 

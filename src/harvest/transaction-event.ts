@@ -2,12 +2,12 @@ import { apdexZone } from '../apm/apdex';
 import type { Attributes } from '../apm/attributes';
 import type { Transaction } from '../apm/transaction';
 import { apdexTSecondsOf } from '../config/configuration';
+import { jsonNowOrLater, type Json } from './deferred-json';
 import { addEventIntrinsics } from './intrinsics';
 import type { PayloadContext, WireEvent } from './payload-context';
 
-export function transactionEvent(transaction: Transaction, context: PayloadContext): WireEvent {
+function intrinsicsOf(transaction: Transaction, context: PayloadContext): Attributes {
   const { name, root, caller } = transaction;
-  const { userAttributes, agentAttributes } = transaction.describe();
   const intrinsics: Attributes = {
     type: 'Transaction',
     name,
@@ -22,9 +22,20 @@ export function transactionEvent(transaction: Transaction, context: PayloadConte
     parentId: caller?.trusted?.transactionId,
     parentSpanId: caller?.spanId,
   };
-  return [
-    addEventIntrinsics(intrinsics, transaction, context),
-    context.attributes.user(userAttributes, 'transactionEvents'),
-    context.attributes.limited(agentAttributes, 'transactionEvents'),
-  ];
+  return addEventIntrinsics(intrinsics, transaction, context);
+}
+
+/** What waits for the harvest holds on to none of the transaction's segments. */
+export function transactionEventJson(transaction: Transaction, context: PayloadContext): Json {
+  const intrinsics = intrinsicsOf(transaction, context);
+  const { describe, heldBytes } = transaction.detailSource();
+  return jsonNowOrLater(() => {
+    const { userAttributes, agentAttributes } = describe();
+    const event: WireEvent = [
+      intrinsics,
+      context.attributes.user(userAttributes, 'transactionEvents'),
+      context.attributes.limited(agentAttributes, 'transactionEvents'),
+    ];
+    return JSON.stringify(event);
+  }, heldBytes);
 }

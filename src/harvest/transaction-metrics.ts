@@ -4,141 +4,168 @@ import * as names from '../apm/names';
 import type { Activity, Segment } from '../apm/segment';
 import type { Transaction, TransactionKind } from '../apm/transaction';
 import { apdexTSecondsOf, type Configuration } from '../config/configuration';
-import type { Timeslice } from './timeslice';
+import { Timeslice } from './timeslice';
 import { ROOM, type TimesliceTable } from './timeslice-table';
 
-/** The timeslices that one transaction name feeds, found once a period. */
+/** Gathers measurements that are due to several timeslices, so that each is recorded only once. */
+interface Feed {
+  readonly gathered: Timeslice;
+  readonly targets: readonly Timeslice[];
+}
+
+/** Where the measurements of one transaction name go. */
 interface Scope {
   readonly kind: TransactionKind;
-  readonly duration: readonly Timeslice[];
-  readonly totalTime: readonly Timeslice[];
-  readonly apdex: readonly Timeslice[];
+  readonly duration: Timeslice;
+  readonly totalTime: Timeslice;
+  readonly apdex: Timeslice | undefined;
   readonly apdexTSeconds: number;
-  readonly byActivity: Map<Activity, readonly Timeslice[]>;
-  /** By transport, for the usual caller that is not a New Relic agent. */
-  readonly byTransport: Map<string | undefined, readonly Timeslice[]>;
+  readonly byActivity: Map<Activity, Timeslice>;
+  readonly byCaller: Map<
+    string,
+    { readonly duration: Timeslice; readonly transport: Timeslice | undefined }
+  >;
 }
 
-function recordMs(timeslices: readonly Timeslice[], totalMs: number, exclusiveMs: number): void {
-  const total = totalMs / 1000;
-  const exclusive = exclusiveMs / 1000;
-  for (const timeslice of timeslices) timeslice.record(total, exclusive);
+const MS_PER_SECOND = 1000;
+
+function recordMs(timeslice: Timeslice, totalMs: number, exclusiveMs: number): void {
+  timeslice.record(totalMs / MS_PER_SECOND, exclusiveMs / MS_PER_SECOND);
 }
 
-/** Folds transactions into timeslices. It keeps what it has looked up, so it lasts one period. */
+/** Folds transactions into timeslices. It looks each name up once, until `settle` is called. */
 export class TransactionMetrics {
   private readonly scopes = new Map<string, Scope>();
-  private lookUpsKept = 0;
+  private readonly looseCalls = new Map<Activity, Timeslice>();
+  private feeds: Feed[] = [];
 
-  constructor(
-    private readonly table: TimesliceTable,
-    private readonly configuration: Configuration,
-  ) {}
+  constructor(private readonly table: TimesliceTable) {}
 
-  record(transaction: Transaction): void {
+  record(transaction: Transaction, configuration: Configuration): void {
+    if (this.feeds.length > LIMITS.cachedNames) this.settle();
     const { root, segments, queueTimeMs } = transaction;
-    const scope = this.scopeOf(transaction);
+    const known = this.scopes.get(transaction.name);
+    const scope =
+      known?.kind === transaction.kind ? known : this.addScope(transaction, configuration);
     recordMs(scope.duration, root.durationMs, root.exclusiveMs);
     recordMs(scope.totalTime, transaction.totalTimeMs, root.exclusiveMs);
-    if (transaction.kind === 'web') {
-      const zone = apdexZone(transaction, scope.apdexTSeconds);
-      for (const timeslice of scope.apdex) timeslice.recordApdex(zone, scope.apdexTSeconds);
-    }
-    if (queueTimeMs > 0)
-      recordMs([this.table.get(names.QUEUE_TIME, ROOM.rollUp)], queueTimeMs, queueTimeMs);
-    if (transaction.errors.length > 0) this.recordErrors(transaction);
-    if (this.configuration.settings.distributedTracing.enabled)
-      this.recordCaller(transaction, scope);
-    const clientId = transaction.crossApplication?.clientId;
-    if (clientId !== undefined) {
-      const timeslice = this.table.get(names.clientApplicationName(clientId));
-      recordMs([timeslice], root.durationMs, root.durationMs);
-    }
-    if (transaction.brokerMetricName) this.table.get(transaction.brokerMetricName).increment();
+    scope.apdex?.recordApdex(apdexZone(transaction, scope.apdexTSeconds), scope.apdexTSeconds);
     for (const segment of segments) {
-      if (segment !== root) this.recordSegment(segment, transaction.name, scope);
+      if (segment === root) continue;
+      const { activity } = segment;
+      const timeslice =
+        scope.byActivity.get(activity) ?? this.addActivity(activity, transaction.name, scope);
+      this.recordSegment(timeslice, segment);
     }
+
+    const isTracing = configuration.settings.distributedTracing.enabled;
+    if (isTracing) this.recordCaller(transaction, scope);
+    if (transaction.errors.length > 0) this.recordErrors(transaction, isTracing);
+    if (queueTimeMs > 0)
+      recordMs(this.table.get(names.QUEUE_TIME, ROOM.rollUp), queueTimeMs, queueTimeMs);
+    if (transaction.brokerMetricName) this.table.get(transaction.brokerMetricName).increment();
+    const clientId = transaction.crossApplication?.clientId;
+    if (clientId !== undefined)
+      recordMs(
+        this.table.get(names.clientApplicationName(clientId)),
+        root.durationMs,
+        root.durationMs,
+      );
   }
 
   /** A call outside any transaction counts in the unscoped metrics alone. */
-  recordLoose({ activity, durationMs, exclusiveMs }: Segment): void {
-    recordMs(this.find(names.segmentNames(activity, 'background')), durationMs, exclusiveMs);
-    this.countBroker(activity);
+  recordLoose(segment: Segment): void {
+    if (this.feeds.length > LIMITS.cachedNames) this.settle();
+    const { activity } = segment;
+    const timeslice =
+      this.looseCalls.get(activity) ??
+      this.feed(this.find(names.segmentNames(activity, 'background')));
+    this.looseCalls.set(activity, timeslice);
+    this.recordSegment(timeslice, segment);
+  }
+
+  /** Brings the table up to date. It has to come before anything reads the table or renames in it. */
+  settle(): void {
+    for (const { gathered, targets } of this.feeds)
+      for (const target of targets) target.merge(gathered);
+    this.feeds = [];
+    this.scopes.clear();
+    this.looseCalls.clear();
   }
 
   private recordSegment(
+    timeslice: Timeslice,
     { activity, durationMs, exclusiveMs }: Segment,
-    name: string,
-    scope: Scope,
   ): void {
-    let timeslices = scope.byActivity.get(activity);
-    if (!timeslices) {
-      timeslices = this.find(names.segmentNames(activity, scope.kind));
-      timeslices = [...timeslices, this.table.get(activity.metricName, ROOM.detail, name)];
-      if (this.mayKeepLookUp()) scope.byActivity.set(activity, timeslices);
-    }
-    recordMs(timeslices, durationMs, exclusiveMs);
-    this.countBroker(activity);
-  }
-
-  private countBroker(activity: Activity): void {
+    recordMs(timeslice, durationMs, exclusiveMs);
     if (activity.type === 'message' && activity.brokerMetricName)
       this.table.get(activity.brokerMetricName).increment();
   }
 
-  /** A transaction counts once however many errors it has, so the error rate stays within 100%. */
-  private recordErrors({ errors, kind, name }: Transaction): void {
-    if (errors.some((error) => error.expected))
-      this.table.get(names.ALL_EXPECTED_ERRORS, ROOM.rollUp).increment();
-    if (errors.every((error) => error.expected)) return;
-    for (const timeslice of this.find(names.errorNames(kind, name), ROOM.transaction))
-      timeslice.increment();
-  }
-
-  private recordCaller({ caller, errors, kind, root }: Transaction, scope: Scope): void {
-    const find = (metric: Parameters<typeof names.callerNames>[0]): Timeslice[] =>
-      this.find(names.callerNames(metric, names.callerPath(caller), kind));
-
-    if (caller?.trusted) {
-      const { transportDurationMs } = caller.trusted;
-      recordMs(find('DurationByCaller'), root.durationMs, root.durationMs);
-      recordMs(find('TransportDuration'), transportDurationMs, transportDurationMs);
-    } else {
-      let timeslices = scope.byTransport.get(caller?.transport);
-      if (!timeslices)
-        scope.byTransport.set(caller?.transport, (timeslices = find('DurationByCaller')));
-      recordMs(timeslices, root.durationMs, root.durationMs);
+  private recordCaller({ caller, kind, root }: Transaction, scope: Scope): void {
+    const trusted = caller?.trusted;
+    // Callers that are not New Relic agents differ only in their transport, so no path is built.
+    const key = trusted ? names.callerPath(caller) : (caller?.transport ?? names.UNKNOWN);
+    let timeslices = scope.byCaller.get(key);
+    if (!timeslices) {
+      const path = names.callerPath(caller);
+      timeslices = {
+        duration: this.feed(this.find(names.callerNames('DurationByCaller', path, kind))),
+        transport:
+          trusted && this.feed(this.find(names.callerNames('TransportDuration', path, kind))),
+      };
+      scope.byCaller.set(key, timeslices);
     }
-    if (errors.length > 0) for (const timeslice of find('ErrorsByCaller')) timeslice.increment();
+    recordMs(timeslices.duration, root.durationMs, root.durationMs);
+    if (trusted && timeslices.transport)
+      recordMs(timeslices.transport, trusted.transportDurationMs, trusted.transportDurationMs);
   }
 
-  private scopeOf({ kind, name }: Transaction): Scope {
-    const known = this.scopes.get(name);
-    if (known?.kind === kind) return known;
+  /** A transaction counts once however many errors it has, so the error rate stays within 100%. */
+  private recordErrors({ errors, kind, name, caller }: Transaction, isTracing: boolean): void {
+    const counters = isTracing
+      ? this.find(names.callerNames('ErrorsByCaller', names.callerPath(caller), kind))
+      : [];
+    if (errors.some((error) => error.expected))
+      counters.push(this.table.get(names.ALL_EXPECTED_ERRORS, ROOM.rollUp));
+    if (errors.some((error) => !error.expected))
+      counters.push(...this.find(names.errorNames(kind, name), ROOM.transaction));
+    for (const counter of counters) counter.increment();
+  }
+
+  private addScope({ kind, name }: Transaction, configuration: Configuration): Scope {
+    const feed = (metrics: names.MetricNames): Timeslice =>
+      this.feed(this.find(metrics, ROOM.transaction));
     const scope: Scope = {
       kind,
-      duration: this.find(names.durationNames(kind, name), ROOM.transaction),
-      totalTime: this.find(names.totalTimeNames(kind, name), ROOM.transaction),
-      apdex: kind === 'web' ? this.find(names.apdexNames(name), ROOM.transaction) : [],
-      apdexTSeconds: apdexTSecondsOf(this.configuration, name),
+      duration: feed(names.durationNames(kind, name)),
+      totalTime: feed(names.totalTimeNames(kind, name)),
+      apdex: kind === 'web' ? feed(names.apdexNames(name)) : undefined,
+      apdexTSeconds: apdexTSecondsOf(configuration, name),
       byActivity: new Map(),
-      byTransport: new Map(),
+      byCaller: new Map(),
     };
-    if (this.mayKeepLookUp()) this.scopes.set(name, scope);
+    this.scopes.set(name, scope);
     return scope;
   }
 
-  private mayKeepLookUp(): boolean {
-    if (++this.lookUpsKept <= LIMITS.timeslices) return true;
-    this.scopes.clear();
-    this.lookUpsKept = 0;
-    return false;
+  private addActivity(activity: Activity, transactionName: string, scope: Scope): Timeslice {
+    const targets = this.find(names.segmentNames(activity, scope.kind));
+    targets.push(this.table.get(activity.metricName, ROOM.detail, transactionName));
+    const timeslice = this.feed(targets);
+    scope.byActivity.set(activity, timeslice);
+    return timeslice;
+  }
+
+  private feed(targets: readonly Timeslice[]): Timeslice {
+    const gathered = new Timeslice();
+    this.feeds.push({ gathered, targets });
+    return gathered;
   }
 
   private find({ rollUps, details }: names.MetricNames, room: number = ROOM.detail): Timeslice[] {
-    return [
-      ...rollUps.map((name) => this.table.get(name, ROOM.rollUp)),
-      ...details.map((name) => this.table.get(name, room)),
-    ];
+    const timeslices = rollUps.map((name) => this.table.get(name, ROOM.rollUp));
+    for (const name of details) timeslices.push(this.table.get(name, room));
+    return timeslices;
   }
 }

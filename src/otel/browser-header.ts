@@ -1,6 +1,6 @@
 import { browserScript, scriptElement } from '../tracing/browser-script';
 import { queueTimeOf } from '../translate/transaction/caller';
-import { describeTransaction } from '../translate/transaction/transaction-detail';
+import { detailSourceOf } from '../translate/transaction/transaction-detail';
 import type { ActiveTransaction } from './active-transaction';
 import type { BrowserTimingOptions } from './helpers';
 
@@ -14,7 +14,7 @@ export function browserTimingHeader(
   const preview = app.pipeline.preview(transaction);
   if (!preview) return '';
   const [root] = preview.tree;
-  const { userAttributes, agentAttributes } = describeTransaction(preview.tree, settings);
+  const { userAttributes, agentAttributes } = detailSourceOf(preview.tree, settings).describe();
   const policy = app.harvest.attributePolicy;
   const script = browserScript(
     server.browser,

@@ -2,38 +2,25 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Reservoir } from '../../src/harvest/reservoir';
 
-const descending = (numbers: number[]) => numbers.toSorted((a, b) => b - a);
-
 describe('Reservoir', () => {
-  it('keeps the highest priorities, also after it shrinks', () => {
+  it('keeps the first of the highest priorities, also after it shrinks, and counts the rest', () => {
+    const priorities = fc.array(fc.nat(50), { maxLength: 200, size: 'max' });
     fc.assert(
-      fc.property(
-        fc.array(fc.nat(50), { maxLength: 200, size: 'max' }),
-        fc.nat(30),
-        fc.nat(30),
-        (priorities, capacity, later) => {
-          const reservoir = new Reservoir<number>(() => {});
-          reservoir.resize(capacity);
-          for (const priority of priorities)
-            if (reservoir.makeRoom(priority)) reservoir.add(priority, priority);
-          reservoir.resize(later);
-          expect(descending(reservoir.drain().map(({ item }) => item))).toEqual(
-            descending(priorities).slice(0, Math.min(capacity, later)),
-          );
-        },
-      ),
-    );
-  });
+      fc.property(priorities, fc.nat(30), fc.nat(30), (offers, capacity, smaller) => {
+        let lost = 0;
+        const reservoir = new Reservoir<number>((count) => (lost += count));
+        reservoir.resize(capacity);
+        for (const [index, priority] of offers.entries()) {
+          if (reservoir.wants(priority)) reservoir.add(index, priority);
+          else lost++;
+        }
+        reservoir.resize(Math.min(capacity, smaller));
+        const kept = reservoir.drain().map(({ item }) => item);
 
-  it('evicts nothing for a heavy item that would not fit anyway', () => {
-    const evicted: string[] = [];
-    const reservoir = new Reservoir<string>((item) => evicted.push(item));
-    reservoir.resize(4);
-    reservoir.add('low', 1, 2);
-    reservoir.add('high', 9, 2);
-    expect(reservoir.makeRoom(5, 3)).toBe(false);
-    expect(evicted).toEqual([]);
-    expect(reservoir.makeRoom(5, 2)).toBe(true);
-    expect(evicted).toEqual(['low']);
+        const ranking = [...offers.keys()].sort((a, b) => offers[b] - offers[a] || a - b);
+        expect(new Set(kept)).toEqual(new Set(ranking.slice(0, Math.min(capacity, smaller))));
+        expect(kept.length + lost).toBe(offers.length);
+      }),
+    );
   });
 });

@@ -7,6 +7,7 @@ import type { Facts } from '../facts';
 import { fitName, safePart } from '../safe-text';
 import type { SqlDialect } from '../sql/obfuscate';
 import { parseSql } from '../sql/parse';
+import { SqlParseCache } from '../sql/parse-cache';
 import { cleanUrl } from '../url';
 import type { Classification } from './classification';
 import { peerOf } from './peer';
@@ -60,6 +61,7 @@ export function isConnection(
 
 export class DatastoreClassifier {
   private readonly cache = new TupleCache<Classification>(LIMITS.cachedNames);
+  private readonly statements = new SqlParseCache();
 
   constructor(private readonly settings: Settings) {}
 
@@ -79,7 +81,7 @@ export class DatastoreClassifier {
       if (host === undefined && facts.cloudRegion)
         [host, port] = [`dynamodb.${facts.cloudRegion}.amazonaws.com`, 443];
     } else if (text !== undefined && sqlDialectOf(product, text)) {
-      const parsed = parseSql(text);
+      const parsed = this.statements.parse(text);
       // The statement beats the attribute, in which ORMs put their own verbs, such as `first`.
       if (parsed.operation !== OTHER) operation = parsed.operation;
       if (this.settings.nodeAgentNames && !NODE_AGENT_VERBS.has(parsed.operation))

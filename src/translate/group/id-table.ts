@@ -1,5 +1,3 @@
-import { fnv1a } from '../../support/hash';
-
 export interface Chained<Entry> {
   readonly id: string;
   hash: number;
@@ -8,8 +6,13 @@ export interface Chained<Entry> {
 
 const FIRST_BUCKETS = 1024;
 
-/** Small enough for V8 to store without allocating. */
-const hashOf = (id: string): number => fnv1a(id) >>> 2;
+/** Ids are random or counted up, so their last digits tell them apart. V8 stores 30 bits unboxed. */
+function hashOf(id: string): number {
+  let hash = 0;
+  for (let index = Math.max(0, id.length - 6); index < id.length; index++)
+    hash = (hash * 31 + id.charCodeAt(index)) & 0x3fffffff;
+  return hash;
+}
 
 /**
  * Finds entries by id, for entries that come and go by the million. A `Map` replaces its storage

@@ -47,7 +47,6 @@ export function affordsDetail(spanCount: number, heldBytes: number, budgetBytes:
 export class SpanNode implements Segment {
   parent: SpanNode | undefined = undefined;
   span = UNFINISHED;
-  facts: Facts = NO_FACTS;
   rule: SegmentRule = UNCLASSIFIED.rule;
   activity: Activity = UNCLASSIFIED.activity;
   durationMs = 0;
@@ -57,11 +56,16 @@ export class SpanNode implements Segment {
   index = 0;
   /** The HTTP span that told an SDK call where it went. */
   transport: SpanNode | undefined = undefined;
+  private knownFacts: Facts | undefined = undefined;
 
   constructor(
     readonly id: string,
     readonly startMs: number,
   ) {}
+
+  get facts(): Facts {
+    return this.knownFacts ?? this.readFactsAgain();
+  }
 
   get endMs(): number {
     return this.startMs + this.durationMs;
@@ -74,7 +78,7 @@ export class SpanNode implements Segment {
     this.classifyAs(classifier.classify(span, facts));
     if (detailed || this.isNotable(span, facts)) {
       this.span = span;
-      this.facts = facts;
+      this.knownFacts = facts;
       this.heldBytes =
         DETAILED_SPAN_BYTES +
         facts.textLength +
@@ -87,14 +91,25 @@ export class SpanNode implements Segment {
         events: NOTHING,
         links: NOTHING,
       };
+      this.knownFacts = NO_FACTS;
       this.heldBytes = BARE_SPAN_BYTES;
       ledger.add('over_limit', 'span_details');
     }
   }
 
+  /** For a node that is kept: its facts are half of its size, and quick to read again. */
+  forgetFacts(): void {
+    this.knownFacts = undefined;
+  }
+
   classifyAs({ rule, activity }: Classification): void {
     this.rule = rule;
     this.activity = activity;
+  }
+
+  private readFactsAgain(): Facts {
+    return (this.knownFacts =
+      this.span.attributes === UNFINISHED.attributes ? NO_FACTS : readFacts(this.span.attributes));
   }
 
   private isNotable(span: SpanData, facts: Facts): boolean {

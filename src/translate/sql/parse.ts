@@ -20,7 +20,10 @@ const MAX_TABLE_LENGTH = 255;
 
 /** Reads no further than the table. A literal is never taken for it. */
 export function parseSql(sql: string): ParsedSql {
-  const scanner = new SqlScanner(sql);
+  return scanStatement(new SqlScanner(sql));
+}
+
+export function scanStatement(scanner: SqlScanner): ParsedSql {
   while (scanner.next() === '(' || scanner.kind === ';');
   const operation = scanner.oneOf(OPERATIONS) ?? 'other';
   return { operation, table: tableOf(operation, scanner) };

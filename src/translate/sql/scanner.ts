@@ -36,6 +36,11 @@ export class SqlScanner {
 
   constructor(private readonly sql: string) {}
 
+  /** The token's end, and the character after it that tells where a token ends. */
+  get readLength(): number {
+    return this.end + 1;
+  }
+
   next(): TokenKind {
     const { sql } = this;
     let kind: TokenKind | 'comment';

@@ -1,5 +1,4 @@
 import type { Settings } from '../../config/settings';
-import { readFacts } from '../facts';
 import type { SpanTree } from '../group/grouping';
 import type { OpenTransaction } from '../group/live-grouper';
 import { SpanNode } from '../group/span-node';
@@ -19,7 +18,6 @@ function asItStands(node: OpenTransaction['root']): SpanNode {
   if (!node.live) return node;
   const copy = new SpanNode(node.id, node.startMs);
   copy.span = node.live.snapshot();
-  copy.facts = readFacts(copy.span.attributes);
   return copy;
 }
 

@@ -3,6 +3,7 @@ import type { Segment, SegmentDetail } from '../../apm/segment';
 import type {
   Caller,
   CrossApplication,
+  DetailSource,
   NoticedError,
   Synthetics,
   Transaction,
@@ -21,7 +22,7 @@ import { errorsOf } from './errors';
 import { assignExclusiveTimes } from './exclusive-time';
 import type { NamingRule, TransactionName } from './namer';
 import { describeSegment } from './segment-detail';
-import { describeTransaction } from './transaction-detail';
+import { detailSourceOf } from './transaction-detail';
 
 export interface TranslationContext extends Configuration {
   readonly ledger: Ledger;
@@ -81,7 +82,11 @@ export class SpanTransaction implements Transaction {
   }
 
   describe(): TransactionDetail {
-    return (this.detail ??= describeTransaction(this.segments, this.context.settings));
+    return (this.detail ??= this.detailSource().describe());
+  }
+
+  detailSource(): DetailSource {
+    return detailSourceOf(this.segments, this.context.settings);
   }
 
   describeSegment(segment: Segment): SegmentDetail {

@@ -1,49 +1,69 @@
 import type { Attributes } from '../../apm/attributes';
-import type { TransactionDetail } from '../../apm/transaction';
+import type { DetailSource, TransactionDetail } from '../../apm/transaction';
 import type { Settings } from '../../config/settings';
 import { setOwn } from '../../support/objects';
-import { TRANSACTION_ATTRIBUTE_PREFIX, type Facts } from '../facts';
+import { readFacts, TRANSACTION_ATTRIBUTE_PREFIX, type Facts } from '../facts';
 import { freeAttributes, safeValue } from '../free-attributes';
 import type { SpanTree } from '../group/grouping';
-import type { SpanNode } from '../group/span-node';
+import type { OtelAttributes, SpanData } from '../telemetry';
 import { cleanUrl } from '../url';
 import { grpcStatus, requestPath, rpcPath } from './request';
 
 const MAX_QUERY_LENGTH = 8192;
 
-export function describeTransaction(tree: SpanTree, settings: Settings): TransactionDetail {
-  const [root] = tree;
-  const { span, facts } = root;
+/** Keeps the root's span and those that speak for the transaction. Facts are cheaper read again. */
+export function detailSourceOf(tree: SpanTree, settings: Settings): DetailSource {
+  const { span } = tree[0];
+  const givers: OtelAttributes[] = [];
+  let endUser: string | undefined;
+  let { heldBytes } = tree[0];
+  for (const node of tree) {
+    endUser = node.facts.endUser ?? endUser;
+    if (!node.facts.hasTransactionAttributes) continue;
+    givers.push(node.span.attributes);
+    if (node.span !== span) heldBytes += node.heldBytes;
+  }
+  return { heldBytes, describe: () => describeTransaction(span, givers, endUser, settings) };
+}
+
+function describeTransaction(
+  span: SpanData,
+  givers: readonly OtelAttributes[],
+  endUser: string | undefined,
+  settings: Settings,
+): TransactionDetail {
+  const facts = readFacts(span.attributes);
   const isRequest = span.kind === 'server';
   const uri = isRequest
     ? (requestPath(facts) ?? (facts.rpcSystem && `/${rpcPath(facts)}`))
     : undefined;
   const agentAttributes = isRequest
     ? requestAttributes(facts, uri)
-    : messageAttributes(root, settings);
-  if (isRequest && mayIncludeParameters(settings)) addQueryParameters(agentAttributes, root);
+    : messageAttributes(span, facts, settings);
+  if (isRequest && mayIncludeParameters(settings)) addQueryParameters(agentAttributes, facts);
   agentAttributes['host.displayName'] = settings.displayHost;
-  if (!settings.highSecurity)
-    agentAttributes['enduser.id'] = tree.findLast((node) => node.facts.endUser)?.facts.endUser;
+  if (!settings.highSecurity) agentAttributes['enduser.id'] = endUser;
   return {
     uri,
     port: isRequest ? (facts.serverPort ?? facts.ownPort) : undefined,
-    userAttributes: userAttributes(tree),
+    userAttributes: userAttributes(span, givers),
     agentAttributes,
   };
 }
 
 /** Those that the app gave the transaction come first, so they are the last to meet the limit. */
-function userAttributes(tree: SpanTree): Record<string, unknown> {
+function userAttributes(
+  root: SpanData,
+  givers: readonly OtelAttributes[],
+): Record<string, unknown> {
   const given: Record<string, unknown> = {};
-  const givers = tree.filter((node) => node.facts.hasTransactionAttributes);
-  for (const { span } of givers) {
-    for (const [key, value] of Object.entries(span.attributes)) {
+  for (const attributes of givers) {
+    for (const [key, value] of Object.entries(attributes)) {
       if (key.startsWith(TRANSACTION_ATTRIBUTE_PREFIX))
         setOwn(given, key.slice(TRANSACTION_ATTRIBUTE_PREFIX.length), safeValue(value));
     }
   }
-  const free = freeAttributes(tree[0].span.attributes);
+  const free = freeAttributes(root.attributes);
   return givers.length === 0 ? free : { ...given, ...free, ...given };
 }
 
@@ -68,7 +88,7 @@ function requestAttributes(facts: Facts, uri: string | undefined): Attributes {
   };
 }
 
-function messageAttributes({ span, facts }: SpanNode, settings: Settings): Attributes {
+function messageAttributes(span: SpanData, facts: Facts, settings: Settings): Attributes {
   if (facts.messagingSystem === undefined || settings.highSecurity) return {};
   // For RabbitMQ the destination is the exchange, and the queue is only in the span's name.
   const queue =
@@ -94,7 +114,7 @@ function mayIncludeParameters(settings: Settings): boolean {
   ].some(({ attributes }) => attributes.include.length > 0);
 }
 
-function addQueryParameters(target: Attributes, { facts }: SpanNode): void {
+function addQueryParameters(target: Attributes, facts: Facts): void {
   const query = facts.query ?? /\?([^#]*)/.exec(facts.target ?? facts.url ?? '')?.[1] ?? '';
   for (const [key, value] of new URLSearchParams(query.slice(0, MAX_QUERY_LENGTH)))
     target[`request.parameters.${key}`] = value;

@@ -8,7 +8,7 @@ const NORMAL = 'WebTransaction/Nodejs/GET//normal';
 async function flood(scenario: string, way: string, { collectorIsDown = false } = {}) {
   const collector = await startCollector();
   if (collectorIsDown) collector.setFaults(() => ({ status: 503 }));
-  const child = fork('test/app/programs/flood.cjs', [scenario, way], {
+  const child = fork('test/bounds/flood.cjs', [scenario, way], {
     execArgv: ['--max-old-space-size=128', '--expose-gc'],
     env: { ...process.env, ...collector.env, NEW_RELIC_BRIDGE_FLUSH_TIMEOUT_MS: '60000' },
     stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
