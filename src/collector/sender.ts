@@ -34,15 +34,21 @@ export class Sender {
 
   private async sendOne(run: Run, batch: Batch): Promise<Interruption | undefined> {
     const { method } = batch;
+    const onUnreadable = (error: unknown): void =>
+      this.log.warnOnce(
+        `An item of ${method} could not be read, and is dropped: ${messageOf(error)}.`,
+        `unreadable ${method}`,
+      );
     let body;
     try {
-      body = await encodeBody(batch.json(run.runId), run.maxPayloadBytes);
+      body = await encodeBody(batch.json(run.runId, onUnreadable), run.maxPayloadBytes);
     } catch (error) {
       batch.drop('internal_error');
       this.log.warnOnce(`A batch of ${method} could not be encoded: ${messageOf(error)}.`);
       return undefined;
     }
 
+    if (batch.size === 0) return undefined;
     if (!body) {
       const halves = batch.split();
       if (halves) return this.send(run, halves);

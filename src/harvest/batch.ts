@@ -25,10 +25,13 @@ export type RunId = string | number | null;
  */
 export interface Batch {
   readonly method: HarvestMethod;
-  /** How many items it holds. Never zero. */
+  /** How many items it holds. Never zero, until `json` has found them all unreadable. */
   readonly size: number;
-  /** The JSON body in small pieces, so that the sender can let the event loop turn between them. */
-  json(runId: RunId): Iterable<string>;
+  /**
+   * The JSON body in small pieces, so that the sender can let the event loop turn between them.
+   * An item that cannot be written is dropped alone, and counted.
+   */
+  json(runId: RunId, onUnreadable?: (error: unknown) => void): Iterable<string>;
   /** Two halves that take its place. Nothing, if it is a single item. */
   split(): readonly [Batch, Batch] | undefined;
   delivered(): void;
@@ -58,23 +61,35 @@ export interface BatchFormat<Item> {
 
 class ListBatch<Item> implements Batch {
   readonly method: HarvestMethod;
-  readonly size: number;
 
   constructor(
     private readonly format: BatchFormat<Item>,
-    private readonly items: readonly Item[],
+    private items: readonly Item[],
     private readonly seen: number,
   ) {
     this.method = format.method;
-    this.size = items.length;
   }
 
-  *json(runId: RunId): Iterable<string> {
+  get size(): number {
+    return this.items.length;
+  }
+
+  *json(runId: RunId, onUnreadable?: (error: unknown) => void): Iterable<string> {
     const [head, tail] = this.format.envelope(JSON.stringify(runId), this.seen);
-    let before = `${head}[`;
+    yield `${head}[`;
+    let separator = '';
     for (const item of this.items) {
-      yield before + this.format.json(item);
-      before = ',';
+      let json: string;
+      try {
+        json = this.format.json(item);
+      } catch (error) {
+        this.items = this.items.toSpliced(this.items.indexOf(item), 1);
+        this.format.ledger.add('internal_error', this.method);
+        onUnreadable?.(error);
+        continue;
+      }
+      yield separator + json;
+      separator = ',';
     }
     yield `]${tail}`;
   }

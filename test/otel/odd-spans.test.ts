@@ -94,6 +94,22 @@ describe.each(['processor', 'exporter'])('odd spans given to the %s', (way) => {
     ).toBeLessThan(20_000);
   });
 
+  it('cost only themselves when the fault shows as they are sent', async () => {
+    const attributes = {
+      get bad() {
+        throw new Error('no reading');
+      },
+    };
+    const late = spanWith({ links: [{ context: spanWith({}).spanContext(), attributes }] });
+    // Too short for a transaction trace, which is written at once.
+    late.endTime = late.startTime;
+    const { collector, stats, warnings } = await send(spanWith({}), late, spanWith({}));
+    expect(collector.spans()).toHaveLength(2);
+    expect(stats.delivered.span_event_data).toBe(2);
+    expect(stats.dropped.internal_error).toEqual({ span_event_data: 1 });
+    expect(warnings).toEqual([expect.stringContaining('no reading')]);
+  });
+
   it('are counted and reported when they cannot be read, and spoil no others', async () => {
     const throwing = withAttributes({
       get bad() {
