@@ -47,7 +47,10 @@ function variable(env: Environment, name: string): string {
 
 function parseProxy(text: string, origin: string): URL {
   const href = text.includes('://') ? text : `http://${text}`;
-  // The message leaves the text out: it may hold a password.
+  // The messages leave the text out: it may hold a password.
+  // `URL` would take the user and the start of such a password for the host and port.
+  if (/:\/\/[^/?#]*[/?#].*@/.test(href))
+    throw new Error(`${origin} has a /, ? or # in its password; write it as %2F, %3F or %23`);
   if (!/^https?:/i.test(href) || !URL.canParse(href))
     throw new Error(`${origin} is not an http:// or https:// URL`);
   // A percent sign that starts no escape is a character of the password.

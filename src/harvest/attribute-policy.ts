@@ -10,6 +10,12 @@ import { fitsBytes, truncateBytes } from '../support/text';
 /** Query parameters are sent only when an include rule names them. */
 const isOptIn = (key: string): boolean => key.startsWith('request.parameters.');
 
+/** Where instrumentation copies an error's text to: `http.error_message`, `exception.message`, … */
+const ERROR_TEXT = /(?:^|\.)(?:error|exception)[._](?:message|stack|stacktrace)$/;
+
+const withoutErrorText = (attributes: RawAttributes): RawAttributes =>
+  Object.fromEntries(Object.entries(attributes).filter(([key]) => !ERROR_TEXT.test(key)));
+
 /** Decides which attributes are sent, and brings them within the collector's limits. */
 export class AttributePolicy {
   private readonly filter: AttributeFilter;
@@ -26,7 +32,10 @@ export class AttributePolicy {
   }
 
   user(attributes: RawAttributes, destination: Destination): Attributes {
-    return this.settings.highSecurity ? {} : this.limited(attributes, destination);
+    const { highSecurity, errorCollector } = this.settings;
+    if (highSecurity) return {};
+    const given = errorCollector.stripMessages ? withoutErrorText(attributes) : attributes;
+    return this.limited(given, destination);
   }
 
   /** With no destination, as for custom events and logs, only the limits apply. */

@@ -3,6 +3,7 @@ import type { NoticedError } from '../apm/transaction';
 import type { MessagesByClass, Settings } from '../config/settings';
 import { truncateBytes } from '../support/text';
 import { unmappedAttributes } from './free-attributes';
+import { safeStack } from './safe-text';
 import type { OtelAttributes } from './telemetry';
 
 /** On an `exception` event, either of these makes it an error whatever the span's status. */
@@ -36,6 +37,10 @@ function classOf(type: string | undefined, stack: string | undefined): string {
   return opening ?? type ?? 'Error';
 }
 
+export function isNoticed(attributes: OtelAttributes): boolean {
+  return attributes[NOTICED_KEY] === true || typeof attributes[EXPECTED_KEY] === 'boolean';
+}
+
 export function readException(attributes: OtelAttributes): Exception {
   const type = text(attributes['exception.type']);
   const stack = text(attributes['exception.stacktrace']);
@@ -44,7 +49,7 @@ export function readException(attributes: OtelAttributes): Exception {
     type,
     message: text(attributes['exception.message']) ?? '',
     stack,
-    isNoticed: attributes[NOTICED_KEY] === true || typeof attributes[EXPECTED_KEY] === 'boolean',
+    isNoticed: isNoticed(attributes),
     isExpected: attributes[EXPECTED_KEY] === true,
     attributes,
   };
@@ -96,7 +101,7 @@ function visibleStack(
   { errorCollector }: Settings,
 ): string[] | undefined {
   if (stack === undefined) return undefined;
-  let lines = stack.split('\n', LIMITS.stackLines);
+  let lines = safeStack(stack, message).split('\n', LIMITS.stackLines);
   if (errorCollector.stripMessages) {
     // A message can run over several lines, and even quote another stack.
     const frames = stack

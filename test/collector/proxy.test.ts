@@ -11,6 +11,12 @@ describe('the choice of proxy', () => {
   const chosen = (env: Record<string, string>, host = 'collector.a.test') =>
     proxyFor({ host, port: 443 }, resolveSettings({}, env).settings.proxy, env)?.url.href;
 
+  it.each(['/', '?', '#'])('takes no part of a password with a bare %s for the port', (mark) => {
+    expect(() => chosen({ HTTPS_PROXY: `http://me:1234${mark}5@proxy.test` })).toThrow(
+      /^HTTPS_PROXY has a .* in its password/,
+    );
+  });
+
   it.each([
     [{}, undefined],
     [{ HTTP_PROXY: 'http://p.test' }, undefined],

@@ -99,3 +99,33 @@ describe('attributes', () => {
     expect(JSON.stringify(collector.requests)).not.toContain('SECRET');
   });
 });
+
+describe("an error's text", () => {
+  it('is stripped from the attributes that instrumentation copies it to', async () => {
+    const attributes = {
+      'http.error_message': 'hunter2',
+      'grpc.error_message': 'hunter2',
+      'error.message': 'hunter2',
+      'exception.message': 'hunter2',
+      'exception.stacktrace': 'hunter2',
+      'chat.message': 'hello',
+    };
+    const collector = await report(request(attributes, { children: [{ attributes }] }), {
+      errorCollector: { stripMessages: true },
+    });
+    expect(JSON.stringify(collector.requests)).not.toContain('hunter2');
+    expect(collector.transactions()[0].user).toEqual({ 'chat.message': 'hello' });
+  });
+
+  it('has no literals in a stack when instrumentation has taken them off the message', async () => {
+    const thrown = {
+      'exception.message': 'no such table',
+      'exception.stacktrace':
+        "error: select * from a where b = 'hunter2' - no such table\n    at run (db.js:1:1)",
+    };
+    const children = [query('select 1', { failed: true, exceptions: [thrown] })];
+    const collector = await report(request({ 'http.response.status_code': 500 }, { children }));
+    expect(JSON.stringify(collector.bodies('error_data'))).toContain('at run (db.js:1:1)');
+    expect(JSON.stringify(collector.requests)).not.toContain('hunter2');
+  });
+});
