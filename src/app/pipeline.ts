@@ -18,6 +18,8 @@ import { customEventOf, EVENT_TYPE_KEY, logLineOf } from '../translate/logs';
 import type { LogData } from '../translate/telemetry';
 import { previewOf, type Preview } from '../translate/transaction/preview';
 import { Translator, type TranslationSink } from '../translate/translator';
+import { reportOutsideTransaction } from './error-reports';
+import { withStrayErrors } from './stray-errors';
 
 export interface PipelineOptions {
   readonly settings: Settings;
@@ -53,7 +55,9 @@ export class Pipeline implements BatchSource {
       startMs: clock.now(),
       unsampled,
     });
-    this.sink = options.intercept?.(this.harvest) ?? this.harvest;
+    this.sink = withStrayErrors(options.intercept?.(this.harvest) ?? this.harvest, (event) =>
+      reportOutsideTransaction(this, event.attributes, event.timeMs),
+    );
     this.grouping = {
       classifier: new Classifier(settings),
       lateChildWaitMs: settings.transactions.lateChildWaitMs,

@@ -40,6 +40,45 @@ describe('the helper calls', () => {
     ]);
   });
 
+  it('report an error noticed on a span that is in no transaction', async () => {
+    const { collector, provider } = await startBridge();
+    provider.getTracer('app').startActiveSpan('poll', { kind: SpanKind.CLIENT }, (span) => {
+      bridge.noticeError(new Error('no route'));
+      span.end();
+    });
+    await provider.forceFlush();
+    expect(collector.errors().map((event) => event.intrinsics)).toMatchObject([
+      { 'error.message': 'no route', transactionName: 'Unknown' },
+    ]);
+  });
+
+  it('report once each error of a span that outlives its transaction', async () => {
+    const { collector, provider } = await startBridge();
+    let late;
+    inRequest(provider, () => (late = provider.getTracer('app').startSpan('late')));
+    const notice = (message: string) =>
+      context.with(trace.setSpan(context.active(), late), () => bridge.noticeError(message));
+    notice('before');
+    await provider.forceFlush();
+    notice('after');
+    late.end();
+    await provider.forceFlush();
+    expect(collector.errors().map((event) => event.intrinsics)).toMatchObject([
+      { 'error.message': 'before', transactionName: REQUEST_NAME },
+      { 'error.message': 'after', transactionName: 'Unknown' },
+    ]);
+  });
+
+  it('report no error of an ignored transaction', async () => {
+    const { collector, provider } = await startBridge();
+    inRequest(provider, () => {
+      bridge.noticeError(new Error('unseen'));
+      bridge.ignoreTransaction();
+    });
+    await provider.forceFlush();
+    expect(collector.errors()).toEqual([]);
+  });
+
   it('work through the exporter too', async () => {
     const collector = await startCollector();
     onTestFinished(() => collector.close());
