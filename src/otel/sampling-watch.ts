@@ -10,6 +10,9 @@ const REMEDIES = {
     'An exporter gets sampled spans only: use NewRelicSpanProcessor with NewRelicSampler instead.',
 };
 
+/** Whichever part notices first gives the one warning. */
+export const DROPPED_SPANS_TOPIC = 'sampled before us';
+
 const SILENCE_MS = 60_000;
 const SPAN_START_MS = 1000;
 
@@ -83,7 +86,7 @@ export class SamplingWatch {
     if (!watches.delete(this)) return;
     this.link.log.warnOnce(
       `Spans are dropped before they reach the bridge (${evidence}), so New Relic's counts are too low. ${REMEDIES[this.part]}`,
-      'sampled before us',
+      DROPPED_SPANS_TOPIC,
     );
   }
 }

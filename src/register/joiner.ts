@@ -7,6 +7,7 @@ import { hasMetricDestination, MetricParts } from '../otel/metric-reader';
 import { NewRelicPropagator } from '../otel/propagator';
 import { PropagatorChain } from '../otel/propagator-chain';
 import { NewRelicSampler, type SdkSampler } from '../otel/sampler';
+import { DROPPED_SPANS_TOPIC } from '../otel/sampling-watch';
 import { messageOf } from '../support/text';
 import { hasBridgePropagator, type Flushable } from './by-hand';
 import { flushBeforeExit } from './exit';
@@ -19,8 +20,6 @@ import type { Fields, Watcher } from './watch';
 import { WatchedSpanProcessor } from './watched-processor';
 
 const NOT_RECORD = 0;
-/** The topic of the span processor's own warning, so that only one of the two is given. */
-const DROPPED_SPANS_TOPIC = 'sampled before us';
 
 /** Puts the bridge into each provider that comes, and flushes them all at the end. */
 export class Joiner implements Watcher {
