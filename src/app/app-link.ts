@@ -1,3 +1,4 @@
+import { endsInTime } from '../collector/deadline';
 import { resolveSettings } from '../config/resolve';
 import type { BridgeOptions, Settings } from '../config/settings';
 import { systemClock, type CancelTimer, type Clock } from '../support/clock';
@@ -8,6 +9,7 @@ import { serviceNameOf } from '../translate/resource';
 import type { Resource } from '../translate/telemetry';
 import type { App } from './app';
 import { joinApp, knownAppName, leaveApp, type Member } from './registry';
+import { watchUncaughtExceptions } from './uncaught-exceptions';
 
 /** The SDK's resource, whose detectors may still be at work. */
 interface PendingResource extends Resource {
@@ -21,6 +23,8 @@ export type DataKind = 'spans' | 'logs' | 'calls';
 const MAX_APPS = 100;
 const MAX_DEFERRED = 20_000;
 const NAME_WAIT_MS = 10_000;
+/** In a flush. Reading the machine's id fits; asking for a cloud that is not there may not. */
+const DETECTOR_WAIT_MS = 1000;
 
 const openLinks = new Set<AppLink>();
 
@@ -42,8 +46,9 @@ export class AppLink implements Member {
   private lastResource: Resource | undefined;
   private lastApp: App | undefined;
   private deferred: (() => void)[] = [];
-  private awaitedResource: Resource | undefined;
+  private awaitedResource: PendingResource | undefined;
   private cancelWait: CancelTimer | undefined;
+  private readonly stopWatchingExceptions: (() => void) | undefined;
   private closed: Promise<void> | undefined;
   private isClosed = false;
 
@@ -52,7 +57,7 @@ export class AppLink implements Member {
     readonly clock: Clock = systemClock,
   ) {
     ({ settings: this.settings, log: this.log } = resolveSettings(options));
-    const { enabled, licenseKey, appName } = this.settings;
+    const { enabled, licenseKey, appName, errorCollector } = this.settings;
     this.isActive = enabled && licenseKey !== undefined;
     if (enabled && !this.isActive) {
       this.log.warnOnce(
@@ -62,6 +67,11 @@ export class AppLink implements Member {
     if (!this.isActive) return;
     openLinks.add(this);
     if (appName.length > 0) this.appFor({ attributes: {} });
+    // A crash at start-up comes before the first span, and so before there is an app to watch.
+    else if (errorCollector.uncaughtExceptions)
+      this.stopWatchingExceptions = watchUncaughtExceptions(() =>
+        this.appFor(this.lastResource ?? this.guessResource()),
+      );
   }
 
   /** The app for a resource, unless the link is inactive or closed, or the app was turned away. */
@@ -106,15 +116,16 @@ export class AppLink implements Member {
   }
 
   async flush(): Promise<void> {
-    await this.stopWaiting();
-    await Promise.all([...this.appsByName.values()].map((app) => app.flush()));
+    const spentMs = await this.stopWaiting();
+    await Promise.all([...this.appsByName.values()].map((app) => app.flush(spentMs)));
   }
 
   close(): Promise<void> {
-    return (this.closed ??= this.stopWaiting().then(async () => {
+    return (this.closed ??= this.stopWaiting().then(async (spentMs) => {
       this.isClosed = true;
       openLinks.delete(this);
-      await Promise.all([...this.appsByName.values()].map((app) => leaveApp(this, app)));
+      this.stopWatchingExceptions?.();
+      await Promise.all([...this.appsByName.values()].map((app) => leaveApp(this, app, spentMs)));
     }));
   }
 
@@ -179,11 +190,15 @@ export class AppLink implements Member {
     for (const action of actions) action();
   }
 
-  /** Detectors that only read the environment are done after one turn of the event loop. */
-  private async stopWaiting(): Promise<void> {
-    if (this.deferred.length === 0) return;
-    await new Promise((resolve) => setImmediate(resolve));
+  /** Gives the detectors a share of a flush's time, and says how many milliseconds they took. */
+  private async stopWaiting(): Promise<number> {
+    if (this.deferred.length === 0) return 0;
+    const startMs = performance.now();
+    const detected = Promise.allSettled([this.awaitedResource?.waitForAsyncAttributes?.()]);
+    const waitMs = Math.min(DETECTOR_WAIT_MS, this.settings.flushTimeoutMs / 2);
+    await endsInTime(detected, waitMs, this.clock);
     this.runDeferred();
+    return performance.now() - startMs;
   }
 
   /** For a helper call in a process that has not yet shown us a span. */

@@ -15,6 +15,19 @@ import { untraced } from './untraced';
 
 const SWEEP_PERIOD_MS = 1000;
 
+/** The settings that only a new run can take up. */
+const CONNECT_SETTINGS = [
+  'appName',
+  'labels',
+  'hostname',
+  'displayHost',
+  'highSecurity',
+  'language',
+  'agentVersion',
+  'proxy',
+  'certificates',
+] as const;
+
 /** One app in New Relic: its pipeline, its connection and the timers that drive them. */
 export class App {
   readonly pipeline: Pipeline;
@@ -63,8 +76,8 @@ export class App {
 
   /** Takes the settings that result when another part joins. */
   changeSettings(local: Settings): void {
-    const connectFacts = ({ highSecurity, labels, displayHost, appName }: Settings): string =>
-      JSON.stringify([highSecurity, labels, displayHost, appName]);
+    const connectFacts = (settings: Settings): string =>
+      JSON.stringify(CONNECT_SETTINGS.map((name) => settings[name]));
     const mustReconnect = connectFacts(local) !== connectFacts(this.local);
     this.local = local;
     this.pipeline.reconfigure(local, this.pipeline.configuration.server);
@@ -73,16 +86,24 @@ export class App {
     if (mustReconnect) this.connection.reconnect();
   }
 
-  flush(): Promise<void> {
+  /** `spentMs` is how much of `flushTimeoutMs` the caller has used up already. */
+  flush(spentMs = 0): Promise<void> {
     this.guard(() => this.pipeline.flush());
     this.runtimeMetrics?.sampleAtNextHarvest();
-    return this.connection.flush();
+    return this.connection.flush(spentMs);
   }
 
-  async shutdown(): Promise<void> {
+  /** For a part that shuts down while others stay. */
+  flushForLeavingPart(spentMs: number): Promise<void> {
+    const flushed = this.flush(spentMs);
+    this.connection.shareDeadline(spentMs);
+    return flushed;
+  }
+
+  async shutdown(spentMs = 0): Promise<void> {
     this.guard(() => this.pipeline.close());
     this.runtimeMetrics?.sampleAtNextHarvest();
-    await this.connection.shutdown();
+    await this.connection.shutdown(spentMs);
     this.stopTimers();
   }
 
@@ -110,7 +131,7 @@ export class App {
     const { runtimeMetrics, errorCollector } = this.local;
     if (runtimeMetrics.enabled) this.runtimeMetrics = new RuntimeMetrics(this.harvest, this.clock);
     if (errorCollector.uncaughtExceptions)
-      this.stopWatchingExceptions = watchUncaughtExceptions(this);
+      this.stopWatchingExceptions = watchUncaughtExceptions(() => this);
   }
 
   private stopWatchingProcess(): void {

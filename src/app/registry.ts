@@ -35,8 +35,7 @@ function mergeOptions(earlier: unknown, later: unknown): unknown {
 
 /** Options given to any part hold for the whole app, so none can undo another's high security. */
 export function joinApp(member: Member, resource: Resource): App {
-  const named = (settings: Settings): Settings => withResource(settings, resource, hostname());
-  const settings = named(member.settings);
+  const settings = withResource(member.settings, resource, hostname());
   const key = accountOf(settings) + (settings.appName[0] ?? '');
   const entry = entries.get(key);
   if (!entry) {
@@ -45,23 +44,24 @@ export function joinApp(member: Member, resource: Resource): App {
     return app;
   }
   if (!entry.members.has(member) && Object.keys(member.options).length > 0) {
-    entry.options = mergeOptions(entry.options, member.options) as BridgeOptions;
-    entry.app.changeSettings(
-      named(resolveSettings({ ...entry.options, logger: member.options.logger }).settings),
-    );
+    const { highSecurity, hostname: host = '' } = entry.app.pipeline.configuration.settings;
+    const merged = mergeOptions(entry.options, member.options) as BridgeOptions;
+    entry.options = highSecurity ? { ...merged, highSecurity } : merged;
+    const shared = resolveSettings({ ...entry.options, logger: member.options.logger }).settings;
+    entry.app.changeSettings(withResource(shared, resource, host));
   }
   entry.members.add(member);
   return entry.app;
 }
 
 /** The last member to leave an app shuts it down. Any other sends what it has recorded. */
-export function leaveApp(member: Member, app: App): Promise<void> {
+export function leaveApp(member: Member, app: App, spentMs: number): Promise<void> {
   for (const [key, entry] of entries) {
     if (entry.app !== app || !entry.members.delete(member)) continue;
-    if (entry.members.size > 0) return app.flush();
+    if (entry.members.size > 0) return app.flushForLeavingPart(spentMs);
     entries.delete(key);
   }
-  return app.shutdown();
+  return app.shutdown(spentMs);
 }
 
 /** The name of an app that some other part with the same key already reports to. */

@@ -8,13 +8,17 @@ interface Reporter {
   flush(): Promise<void>;
 }
 
-const reporters = new Set<Reporter>();
+type FindReporter = () => Reporter | undefined;
+
+const watchers = new Set<FindReporter>();
 let isCrashing = false;
 
 const postpone = (): void => undefined;
 
 /** It only watches: an app that handles the exception itself goes on, and ends, as it would have. */
 function onUncaught(error: unknown): void {
+  // A watcher may open its app only now, and several may have the same one.
+  const reporters = new Set([...watchers].flatMap((find) => find() ?? []));
   for (const { pipeline, clock } of reporters) {
     try {
       reportOutsideTransaction(pipeline, exceptionAttributes(error), clock.now());
@@ -31,21 +35,27 @@ function onUncaught(error: unknown): void {
 
   // Node would end the process before anything could be sent. The crash waits for one flush.
   isCrashing = true;
-  process.on('uncaughtException', postpone);
+  const failExit = (): void => {
+    console.error(error);
+    process.exitCode = 1;
+  };
+  // The app runs on meanwhile. Its own `process.exit(0)` must not pass for a success.
+  process.on('uncaughtException', postpone).on('exit', failExit);
   void Promise.all([...reporters].map((reporter) => reporter.flush())).then(() => {
     process.off('uncaughtExceptionMonitor', onUncaught).off('uncaughtException', postpone);
     process.nextTick(() => {
+      process.off('exit', failExit);
       throw error; // The app's own uncaught exception, thrown again now that it has been reported.
     });
   });
 }
 
 /** Returns the function that stops watching. */
-export function watchUncaughtExceptions(reporter: Reporter): () => void {
-  if (reporters.size === 0) process.on('uncaughtExceptionMonitor', onUncaught);
-  reporters.add(reporter);
+export function watchUncaughtExceptions(find: FindReporter): () => void {
+  if (watchers.size === 0) process.on('uncaughtExceptionMonitor', onUncaught);
+  watchers.add(find);
   return () => {
-    if (reporters.delete(reporter) && reporters.size === 0)
+    if (watchers.delete(find) && watchers.size === 0)
       process.off('uncaughtExceptionMonitor', onUncaught);
   };
 }

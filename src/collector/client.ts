@@ -83,6 +83,12 @@ export class Client {
     this.transport?.close();
   }
 
+  /** The next call takes the proxy and the certificates from the settings as they are then. */
+  renewTransport(): void {
+    this.hangUp();
+    this.transport = this.options.transport;
+  }
+
   /** Fails the call under way, and every later one. */
   abort(problem: string): void {
     this.abortReason = new Error(problem);

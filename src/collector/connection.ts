@@ -45,6 +45,7 @@ export class Connection {
   private readonly waiting = new Set<Task>();
   private lastTurn: Promise<void> = Promise.resolve();
   private closed: Promise<void> | undefined;
+  private sharedDeadlineMs: number | undefined;
 
   constructor(private readonly options: ConnectionOptions) {
     this.client = new Client(options);
@@ -62,18 +63,28 @@ export class Connection {
   }
 
   /** Sends everything recorded so far. What has not gone by the deadline stays for later. */
-  async flush(): Promise<void> {
+  async flush(spentMs = 0): Promise<void> {
     if (this.closed) return this.closed;
     const { flushTimeoutMs } = this.options.settings();
     // A shutdown that overtakes this flush does its work.
     const sent = this.enqueue('flush').then(() => this.closed);
-    if (await endsInTime(sent, flushTimeoutMs, this.options.clock)) return;
+    if (await endsInTime(sent, flushTimeoutMs - spentMs, this.options.clock)) return;
     if (this.phase === 'open') this.outage.failed(`a flush took over ${flushTimeoutMs} ms`);
   }
 
+  /**
+   * Until the flush just begun is done, its deadline is that of a shutdown too. An SDK stops some
+   * parts one after another, and their waits for a silent collector must not add up.
+   */
+  shareDeadline(spentMs: number): void {
+    const { clock, settings } = this.options;
+    this.sharedDeadlineMs ??= clock.now() + settings().flushTimeoutMs - spentMs;
+    void this.lastTurn.then(() => (this.sharedDeadlineMs = undefined));
+  }
+
   /** Sends everything and ends the run. What has not gone by the deadline is dropped. */
-  shutdown(): Promise<void> {
-    return (this.closed ??= this.close().catch((error: unknown) => this.reportBug(error)));
+  shutdown(spentMs = 0): Promise<void> {
+    return (this.closed ??= this.close(spentMs).catch((error: unknown) => this.reportBug(error)));
   }
 
   private get appName(): string {
@@ -98,7 +109,10 @@ export class Connection {
   private async doWaitingTasks(): Promise<void> {
     const tasks = new Set(this.waiting);
     this.waiting.clear();
-    if (tasks.has('reconnect')) this.endRun();
+    if (tasks.has('reconnect')) {
+      this.endRun();
+      this.client.renewTransport();
+    }
     // The turn of a shutdown comes next, and covers all of these.
     if (this.phase !== 'open') return;
     if (tasks.has('flush')) return this.sendEverything();
@@ -210,7 +224,7 @@ export class Connection {
     this.dropAll('disconnected');
   }
 
-  private async close(): Promise<void> {
+  private async close(spentMs: number): Promise<void> {
     if (this.phase === 'closed') return;
     this.phase = 'closing';
     this.addTurn(async () => {
@@ -220,7 +234,8 @@ export class Connection {
 
     const { settings, clock, log } = this.options;
     const { flushTimeoutMs } = settings();
-    if (!(await endsInTime(this.lastTurn, flushTimeoutMs, clock))) {
+    const sharedMs = (this.sharedDeadlineMs ?? Infinity) - clock.now();
+    if (!(await endsInTime(this.lastTurn, Math.min(flushTimeoutMs - spentMs, sharedMs), clock))) {
       this.endRun();
       this.client.abort(`no reply came within ${flushTimeoutMs} ms`);
       await this.lastTurn;

@@ -13,7 +13,8 @@ export async function endsInTime(
 ): Promise<boolean> {
   const hold = setInterval(() => undefined, LONGEST_TIMER_MS);
   const inTime = await new Promise<boolean>((resolve) => {
-    const cancel = clock.after(Math.min(timeoutMs, LONGEST_TIMER_MS), () => resolve(false));
+    const delayMs = Math.max(0, Math.min(timeoutMs, LONGEST_TIMER_MS));
+    const cancel = clock.after(delayMs, () => resolve(false));
     void work.then(() => {
       cancel();
       resolve(true);

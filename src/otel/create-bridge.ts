@@ -78,9 +78,20 @@ export function createBridge(options: CreateBridgeOptions = {}): Bridge {
     ...createHelpers(() => spans.link),
     forceFlush: () =>
       settle(flushTimeoutMs, [spans.forceFlush(), logs.forceFlush(), metrics?.flush()]),
-    shutdown: () => settle(flushTimeoutMs, [spans.shutdown(), logs.shutdown(), metrics?.close()]),
+    shutdown: async () => {
+      await Promise.allSettled([spans.shutdown(), logs.shutdown(), metrics && close(metrics)]);
+    },
     stats: () => statsOf([parts]),
   });
+}
+
+/** Past the deadline, the time that the exporter gets to give up and say what was lost. */
+const GIVING_UP_MS = 100;
+
+/** The reader may be waiting for the collector, or for a callback of the app's. */
+async function close(metrics: MetricParts): Promise<void> {
+  await settle(metrics.timeoutMs, [metrics.close()]);
+  await settle(GIVING_UP_MS, [metrics.exporter.shutdown()]);
 }
 
 type TracingParts = Pick<SdkParts, 'sampler' | 'textMapPropagator'>;

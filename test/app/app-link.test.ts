@@ -1,5 +1,5 @@
 import { detectResources } from '@opentelemetry/resources';
-import { BasicTracerProvider } from '@opentelemetry/sdk-trace-base';
+import { BasicTracerProvider, BatchSpanProcessor } from '@opentelemetry/sdk-trace-base';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { NewRelicLogRecordProcessor, NewRelicSpanExporter, NewRelicSpanProcessor } from '../../src';
 import { openApps } from '../../src/app/registry';
@@ -73,7 +73,69 @@ describe('the parts of a bridge', () => {
     ]);
   });
 
-  it('wait for a resource detector to give the service its name', async () => {
+  it("keep an earlier part's high security when a later one says false", async () => {
+    const { collector, provider, options } = await startBridge(
+      { appName: 'shop', highSecurity: true },
+      { high_security: true },
+    );
+    const lax = new NewRelicLogRecordProcessor({ ...options, highSecurity: false });
+    play(provider, request({ plan: 'gold' }));
+    await lax.shutdown();
+    expect(collector.transactions()[0].user).toEqual({});
+  });
+
+  it("connect again under a later part's host name", async () => {
+    const { collector, provider, options } = await startBridge({ appName: 'shop' });
+    await provider.forceFlush();
+    await new NewRelicLogRecordProcessor({ ...options, hostname: 'web-7' }).shutdown();
+    expect(collector.bodies('connect').at(-1)).toMatchObject([{ host: 'web-7' }]);
+  });
+
+  it("connect with a later part's certificates", async () => {
+    const { collector, provider, options } = await startBridge({
+      appName: 'shop',
+      certificates: undefined,
+    });
+    play(provider, request());
+    await provider.forceFlush();
+    expect(collector.requests).toEqual([]);
+    await new NewRelicLogRecordProcessor({ ...options, ...collector.options }).shutdown();
+    expect(collector.transactions()).toHaveLength(1);
+  });
+
+  it('share one deadline when they shut down in turn against a silent collector', async () => {
+    const { collector, options } = await startBridge({ enabled: false });
+    collector.setFaults(() => 'hang');
+    const clock = new ManualClock();
+    const shared = { ...options, enabled: true, appName: 'shop', flushTimeoutMs: 5000 };
+    const [first, last] = [1, 2].map(() => new NewRelicSpanProcessor(shared, clock));
+    play(providerWith(last), request());
+    for (const [part, waitMs] of [
+      [first, 5000],
+      [last, 0],
+    ] as const) {
+      const closed = part.shutdown();
+      await new Promise((resolve) => setImmediate(resolve));
+      clock.advance(waitMs);
+      await closed;
+    }
+    expect(last.stats().dropped.shutdown).toMatchObject({ analytic_event_data: 1 });
+  });
+
+  it('shut down without a detector that never answers', async () => {
+    const { collector, options } = await startBridge({ enabled: false });
+    const clock = new ManualClock();
+    const processor = new NewRelicSpanProcessor({ ...options, enabled: true }, clock);
+    const attributes = { 'service.name': 'shop', 'cloud.region': new Promise<string>(() => {}) };
+    const resource = detectResources({ detectors: [{ detect: () => ({ attributes }) }] });
+    play(new BasicTracerProvider({ resource, spanProcessors: [processor] }), request());
+    const closed = processor.shutdown();
+    clock.advance(1000);
+    await closed;
+    expect(collector.app('shop').transactions()).toHaveLength(1);
+  });
+
+  it('wait, even in a flush, for a resource detector to give the service its name', async () => {
     const { collector, processor } = await startBridge();
     const name = new Promise<string>((resolve) => setTimeout(resolve, 20, 'detected'));
     const resource = detectResources({
@@ -83,9 +145,23 @@ describe('the parts of a bridge', () => {
       new BasicTracerProvider({ resource, spanProcessors: [processor] }),
       request({}, { children: [{}] }),
     );
-    await resource.waitForAsyncAttributes?.();
     await processor.forceFlush();
     expect(collector.app('detected').spans()).toHaveLength(2);
+  });
+});
+
+describe('the exporter under a batch processor', () => {
+  it("sends at its own flush after the provider's, and at the provider's shutdown", async () => {
+    const { collector, options } = await startBridge({ enabled: false });
+    const exporter = new NewRelicSpanExporter({ ...options, enabled: true });
+    const provider = providerWith(new BatchSpanProcessor(exporter));
+    play(provider, request());
+    await provider.forceFlush();
+    await exporter.forceFlush();
+    expect(collector.transactions()).toHaveLength(1);
+    play(provider, request());
+    await provider.shutdown();
+    expect(collector.transactions()).toHaveLength(2);
   });
 });
 

@@ -2,13 +2,13 @@ import { execFile } from 'node:child_process';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { startCollector } from '../../src/testing';
 
-async function crash(how: string) {
+async function crash(how: string, nameVariable = 'NEW_RELIC_APP_NAME') {
   const collector = await startCollector();
   onTestFinished(() => collector.close());
   const env = {
     ...process.env,
     ...collector.env,
-    NEW_RELIC_APP_NAME: 'shop',
+    [nameVariable]: 'shop',
     NEW_RELIC_BRIDGE_FLUSH_TIMEOUT_MS: '30000',
   };
   const ended = await new Promise<{ code: unknown; stderr: string }>((resolve) => {
@@ -19,9 +19,13 @@ async function crash(how: string) {
       (error, _stdout, stderr) => resolve({ code: error?.code, stderr }),
     );
   });
-  expect(collector.errors().map((event) => event.intrinsics)).toMatchObject([
-    { 'error.class': 'RangeError', 'error.message': 'out of stock' },
-  ]);
+  if (how === 'exit') return ended;
+  expect(
+    collector
+      .app('shop')
+      .errors()
+      .map((event) => event.intrinsics),
+  ).toMatchObject([{ 'error.class': 'RangeError', 'error.message': 'out of stock' }]);
   return ended;
 }
 
@@ -35,6 +39,17 @@ describe('an uncaught exception', () => {
       });
     },
   );
+
+  it('is reported before any span has given the app its name', async () => {
+    expect(await crash('throw', 'OTEL_SERVICE_NAME')).toMatchObject({ code: 1 });
+  });
+
+  it('fails the process even if the app exits with 0 during the flush', async () => {
+    expect(await crash('exit')).toEqual({
+      code: 1,
+      stderr: expect.stringContaining('RangeError: out of stock'),
+    });
+  });
 
   it("is left to the app's own handler, if it has one", async () => {
     expect(await crash('handled')).toEqual({ code: 7, stderr: '' });

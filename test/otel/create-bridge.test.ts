@@ -82,6 +82,19 @@ describe('createBridge', () => {
     expect(stats().delivered.analytic_event_data).toBe(before + 1);
   });
 
+  it.each([undefined, false as const])(
+    'has said what was lost when its shutdown returns (metrics: %s)',
+    async (metrics) => {
+      collector.setFaults(() => 'hang');
+      const bridge = createBridge({ ...options, metrics, flushTimeoutMs: 100 });
+      start(bridge);
+      request();
+      await bridge.shutdown();
+      expect(bridge.stats().dropped.shutdown).toMatchObject({ analytic_event_data: 1 });
+      expect(warnings).toContainEqual(expect.stringContaining('lost unsent data'));
+    },
+  );
+
   it('can be shut down beside the SDK, or without ever reaching one', async () => {
     await createBridge(options).shutdown();
     const bridge = createBridge(options);

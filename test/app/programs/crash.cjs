@@ -12,5 +12,7 @@ if (how === 'handled') {
   setInterval(() => {}, 1000);
 }
 
+if (how === 'exit') setImmediate(() => process.exit(0));
+
 if (how === 'rejection') void Promise.reject(new RangeError('out of stock'));
 else throw new RangeError('out of stock');
