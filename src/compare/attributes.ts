@@ -196,6 +196,10 @@ function factVerdict(
   if (fact === 'dbText') return { ...found, fate: 'masked', why: 'statement' };
   if (/[?#;@]/.test(text) && ['url', 'target', 'referer'].includes(fact))
     return { ...found, fate: 'masked', why: 'url' };
-  if (text.startsWith(asText(sentValue))) return { ...found, fate, why: 'shortened' };
-  return { ...found, fate, why: 'respelled' };
+  if (sentValue === truncateBytes(text, LIMITS.attributeValueBytes))
+    return { ...found, fate, why: 'shortened' };
+  const isOtherHost =
+    sentKey === 'server.address' && !text.toLowerCase().includes(asText(sentValue).toLowerCase());
+  const why = isOtherHost && facts.dbSystem !== undefined ? 'thisMachine' : 'respelled';
+  return { ...found, fate: 'renamed', why };
 }

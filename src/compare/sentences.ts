@@ -35,8 +35,10 @@ export const SEGMENT_SENTENCES: Readonly<Record<Exclude<SegmentRule, 'root'>, st
   datastore: 'It names a database system, so it is named by product, table and operation.',
   produce: 'It sends a message, so it is named by messaging system and destination.',
   consume: 'It receives messages, so it is named by messaging system and destination.',
-  rpcCall: 'It is an outbound RPC call, so it is an external segment named by host.',
-  httpCall: 'It is an outbound HTTP call, so it is an external segment named by host.',
+  rpcCall:
+    'It is an outbound RPC call, so it is external. The segment shows host and method; its metrics go by host alone.',
+  httpCall:
+    'It is an outbound HTTP call, so it is external. The segment shows host and path; its metrics go by host alone.',
   overDriver: "A driver's span inside it counts the query, so this one is basic.",
   insideCall: 'It only carries out the call around it, which is already counted, so it is basic.',
   truncated: 'It outlived the wait for late children, so it is cut off at the end of its root.',
@@ -53,6 +55,13 @@ export const SKIP_SENTENCES: Readonly<Record<SkipReason, string>> = {
 
 export const SENTENCES = {
   looseCall: 'The call still counts in the unscoped metrics.',
+  turnedAway:
+    'Middleware answered with an error before any route, so it is named after the framework, the method and /.',
+  mountPath:
+    'No route matched: its http.route is only where a router is mounted. So it is named after its status code.',
+  maskedIds: 'Numbers and ids in its name become *, so that they do not each make a metric.',
+  trimmedName:
+    "Its name leaves out the part of the span's name that may be secret, unbounded or too long.",
   remoteParent: 'Its parent is in another process, which is not in the input.',
   missingParent: 'Its parent is not in the input, so it is treated as a root.',
   lateStart: "It started after its parent's transaction was over, so it is treated as a root.",
@@ -68,6 +77,8 @@ export const ATTRIBUTE_SENTENCES = {
   same: 'The native agent has the same attribute.',
   renamed: 'It goes under the name that the native agent uses.',
   respelled: 'It goes in the form that the native agent uses.',
+  thisMachine:
+    "A database on the app's own machine goes by that machine's name, as in the native agent.",
   inName: 'It became part of the name.',
   asText: 'New Relic stores no lists or maps, so it goes as JSON text.',
   shortened: 'It is cut to the length that New Relic accepts.',

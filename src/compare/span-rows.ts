@@ -6,13 +6,7 @@ import { explainAttributes, sentIn } from './attributes';
 import { signsOf, type Sign } from './findings/signs';
 import type { AttributeView, SpanView, TransactionView } from './model';
 import type { Outcome } from './outcomes';
-import {
-  ENTRY_SENTENCES,
-  NAMING_SENTENCES,
-  SEGMENT_SENTENCES,
-  SENTENCES,
-  SKIP_SENTENCES,
-} from './sentences';
+import { reasonsOf, type Parentage } from './reasons';
 import { entryOf, roundMs, toJsonRecord, type Tables } from './tables';
 import type { Draft } from './trace';
 import type { Timed } from './tree';
@@ -22,8 +16,6 @@ export interface SpanRowContext {
   readonly stripsMessages: boolean;
   outcomeOf(span: SpanData): Outcome;
 }
-
-type Parentage = 'usual' | 'remoteParent' | 'missingParent' | 'lateStart';
 
 /** The rows of one trace's spans. `others` are its spans that came as New Relic payloads. */
 export function spanRows(
@@ -100,20 +92,6 @@ function parentageOf(
   if (!parent) return (parentIsRemote ?? isEntry) ? 'remoteParent' : 'missingParent';
   const isLate = !isEntry && !parentIsRemote && span.startMs > parent.startMs + parent.durationMs;
   return isLate ? 'lateStart' : 'usual';
-}
-
-function reasonsOf(outcome: Outcome, parentage: Parentage): string[] {
-  const { node, transaction, skipped, timeslices } = outcome;
-  if (!node) return [SENTENCES.untranslated];
-  const reasons: string[] = parentage === 'usual' ? [] : [SENTENCES[parentage]];
-  if (transaction) {
-    if (node.rule !== 'root') reasons.push(SEGMENT_SENTENCES[node.rule]);
-    else reasons.push(ENTRY_SENTENCES[transaction.kind], NAMING_SENTENCES[transaction.namingRule]);
-  } else if (skipped) {
-    reasons.push(SKIP_SENTENCES[skipped]);
-    if (timeslices.length > 0) reasons.push(SENTENCES.looseCall);
-  }
-  return reasons;
 }
 
 function transactionView(

@@ -116,6 +116,44 @@ describe('a row', () => {
     expect(row.span?.attributes.map(({ fate }) => fate)).toEqual(['dropped', 'dropped']);
   });
 
+  it.each([
+    ['step-31', {}, 'Custom/step-*', ['become *']],
+    ['step', {}, 'Custom/step', []],
+    ['glob *.js', {}, 'Custom/glob *.js', []],
+    ['load /a?b=c', {}, 'Custom/load /a', ['leaves out']],
+    [
+      'GET',
+      { 'url.full': 'http://a.example/b' },
+      'External/a.example/b',
+      ['shows host and path; its metrics go by host alone'],
+    ],
+  ])('says how the span %s came by its name', async (name, attributes, segment, phrases) => {
+    const child = { id: 2, parent: 1, kind: 'client' as const, name, attributes };
+    const model = await modelOf(otlpJson([served(1), child]));
+    const row = rowsOf(model)[1];
+    const reasons = reasonsOf(model, row);
+    expect(row.segment?.name).toBe(segment);
+    for (const phrase of phrases) expect(reasons).toContain(phrase);
+    if (phrases.length === 0) expect(row.why).toHaveLength(1);
+  });
+
+  it.each([
+    [401, {}, 'GET//', 'before any route'],
+    [401, { 'http.route': '/' }, 'GET//', 'and http.route'],
+    [404, { 'http.route': '/api' }, 'GET/(not found)', 'where a router is mounted'],
+    [404, {}, 'GET/(not found)', 'No route matched, so'],
+  ])('explains a %i with %j that only middleware saw', async (status, route, name, phrase) => {
+    const input = otlpJson([
+      served(1, { 'url.path': '/api/a', 'http.response.status_code': status, ...route }),
+      { id: 2, parent: 1, attributes: { 'express.type': 'middleware', 'express.name': 'auth' } },
+    ]).replaceAll('"name":"app"', '"name":"@opentelemetry/instrumentation-express"');
+    const model = await modelOf(input);
+    const [root] = rowsOf(model);
+    expect(root.segment?.name).toBe(`WebTransaction/Expressjs/${name}`);
+    expect(reasonsOf(model, root)).toContain(phrase);
+    expect(model.findings).toEqual([]);
+  });
+
   it('says why the spans of an ignored transaction are in none', async () => {
     const spans = [served(1, { 'url.path': '/health' }), { id: 2, parent: 1 }];
     const model = await modelOf(otlpJson(spans), { rules: { ignore: [/^\/health/] } });
@@ -160,6 +198,14 @@ describe('attributes', () => {
       link: ['masked', 'https://a.example/b'],
       long: ['kept', 'x'.repeat(255)],
       constructor: ['kept'],
+    });
+  });
+
+  it('are not called kept when their value is another', async () => {
+    const attributes = { 'db.system': 'postgresql', 'server.address': '127.0.0.1' };
+    expect(await fatesOf(attributes, { hostname: 'web-1' })).toEqual({
+      'db.system': ['renamed', 'Postgres'],
+      'server.address': ['renamed', 'web-1'],
     });
   });
 
