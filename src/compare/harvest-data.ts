@@ -1,5 +1,6 @@
 import { isRecord } from '../support/objects';
 import { messageOf } from '../support/text';
+import { inflateBlobs } from '../testing/compression';
 import type { Payload } from '../testing/report';
 import * as wire from '../testing/wire';
 import type { Json } from './model';
@@ -61,7 +62,7 @@ export function readHarvest({
       case 'span_event_data':
         return { ...empty, spans: eventsOf(body).filter(isSpan).map(spanOf) };
       case 'transaction_sample_data': {
-        const traces = wire.tracesOf(wire.inflateBlobs(method, checked(body)));
+        const traces = wire.tracesOf(inflateBlobs(method, checked(body)));
         return { ...empty, traces: traces.map(flatTrace) };
       }
       default:

@@ -2,11 +2,11 @@ import { EventEmitter, once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
-import { buffer } from 'node:stream/consumers';
-import { unzipSync } from 'node:zlib';
 import { isRecord } from '../support/objects';
 import { messageOf } from '../support/text';
+import { readBody } from './body';
 import { selfSignedCertificate } from './certificate';
+import { decompress, inflateBlobs, MAX_PAYLOAD_BYTES, TooLargeError } from './compression';
 import { Report } from './report';
 import type {
   CollectorOptions,
@@ -15,14 +15,12 @@ import type {
   FaultScript,
   LocalCollector,
 } from './types';
-import { inflateBlobs } from './wire';
 
 const HOST = '127.0.0.1';
 const LICENSE_KEY = '0123456789012345678901234567890123456789';
 const DEFAULT_MAX_REQUESTS = 10_000;
 const DEFAULT_WAIT_MS = 10_000;
 const MAX_RUNS = 10_000;
-const MAX_BODY_BYTES = 256 * 1024 * 1024;
 
 const DEFAULT_REPLY = {
   account_id: '100',
@@ -66,10 +64,10 @@ class CollectorServer extends Report implements LocalCollector {
     });
     this.server.on('request', (request, response) => {
       // An error from a user's callback stays unhandled, so that it fails their test.
-      void buffer(request).then(
-        (bytes) => this.serve(request, bytes, response),
-        () => response.destroy(),
-      );
+      void readBody(request, MAX_PAYLOAD_BYTES).then((bytes) => {
+        if (bytes) this.serve(request, bytes, response);
+        else response.destroy();
+      });
     });
     await once(this.server.listen(this.given.port ?? 0, HOST), 'listening');
     this.port = (this.server.address() as AddressInfo).port;
@@ -192,14 +190,16 @@ class CollectorServer extends Report implements LocalCollector {
 function decode(method: string, bytes: Buffer, encoding = ''): [body: unknown, refusal?: Fault] {
   try {
     if (!method) throw new Error('the query names no method');
+    if (bytes.length > MAX_PAYLOAD_BYTES) throw new TooLargeError();
     const isCompressed = encoding === 'gzip' || encoding === 'deflate';
-    const json = isCompressed ? unzipSync(bytes, { maxOutputLength: MAX_BODY_BYTES }) : bytes;
+    const json = isCompressed ? decompress(bytes) : bytes;
     const body: unknown = JSON.parse(json.toString());
     if (!Array.isArray(body)) throw new Error('the body is not a JSON array');
     return [inflateBlobs(method, body)];
   } catch (error) {
     const exception = { message: `Cannot read the request: ${messageOf(error)}` };
-    return [undefined, { status: 400, body: JSON.stringify({ exception }) }];
+    const status = error instanceof TooLargeError ? 413 : 400;
+    return [undefined, { status, body: JSON.stringify({ exception }) }];
   }
 }
 

@@ -1,5 +1,3 @@
-import { inflateSync } from 'node:zlib';
-
 export type Attributes = Record<string, unknown>;
 
 /** An event of any type. A custom event has no agent attributes, so they are empty there. */
@@ -97,28 +95,10 @@ interface WireLogs {
   logs: Attributes[];
 }
 
-/** Where each item of these methods has a blob: base64 of deflated JSON. */
-const BLOB_SLOTS = new Map([
-  ['transaction_sample_data', 4],
-  ['sql_trace_data', 9],
-]);
-
 /** Whatever comes before it, the list of items is the last member of a body. */
-function itemsOf(body: unknown): unknown[] {
+export function itemsOf(body: unknown): unknown[] {
   const items: unknown = Array.isArray(body) ? body.at(-1) : undefined;
   return Array.isArray(items) ? items : [];
-}
-
-/** A copy of `body` with its blobs inflated. Those that are plain JSON stay as they are. */
-export function inflateBlobs(method: string, body: unknown): unknown {
-  const slot = BLOB_SLOTS.get(method);
-  if (slot === undefined || !Array.isArray(body)) return body;
-  const items = itemsOf(body).map((item) => {
-    if (!Array.isArray(item) || typeof item[slot] !== 'string') return item;
-    const json = inflateSync(Buffer.from(item[slot], 'base64')).toString();
-    return (item as unknown[]).with(slot, JSON.parse(json));
-  });
-  return (body as unknown[]).with(-1, items);
 }
 
 export function eventsOf(body: unknown): ReportedEvent[] {

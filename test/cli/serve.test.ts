@@ -37,6 +37,13 @@ async function serve(...flags: string[]) {
   };
 }
 
+const optionsIn = (env) => ({
+  host: env.NEW_RELIC_HOST,
+  port: Number(env.NEW_RELIC_PORT),
+  certificates: env.NEW_RELIC_CERTIFICATES,
+  licenseKey: env.NEW_RELIC_LICENSE_KEY,
+});
+
 async function send(processor) {
   const provider = providerWith(processor);
   play(provider, request({}, { children: [query('SELECT * FROM users', { at: [10, 30] })] }));
@@ -50,14 +57,7 @@ it('shows and records what real exporters and the bridge send, and stops on SIGI
     for (const compression of ['none', 'gzip'] as any[])
       await send(new BatchSpanProcessor(new Exporter({ url: `${url}/v1/traces`, compression })));
   }
-  await send(
-    new NewRelicSpanProcessor({
-      host: env.NEW_RELIC_HOST,
-      port: Number(env.NEW_RELIC_PORT),
-      certificates: env.NEW_RELIC_CERTIFICATES,
-      licenseKey: env.NEW_RELIC_LICENSE_KEY,
-    }),
-  );
+  await send(new NewRelicSpanProcessor(optionsIn(env)));
   const exporter = new OTLPMetricExporter({ url: `${url}/v1/metrics` });
   const meters = new MeterProvider({ readers: [new PeriodicExportingMetricReader({ exporter })] });
   meters.getMeter('app').createGauge('queue.depth').record(7);
@@ -88,6 +88,21 @@ it('shows and records what real exporters and the bridge send, and stops on SIGI
   expect(readFileSync(file, 'utf8')).toMatch(/^\{"format":"nr-bridge-recording","version":1\}\n/);
   const replayed = await run(['compare', '--json', file]);
   expect({ ...JSON.parse(replayed.stdout), sources: [] }).toEqual({ ...live, sources: [] });
+});
+
+it('records a deep transaction trace so that compare can read it', async () => {
+  const file = scratchFile('run.jsonl');
+  const { env, child, ended } = await serve('--record', file);
+  let steps: any[] = [];
+  for (let depth = 0; depth < 300; depth++)
+    steps = [{ name: 'step', at: [0, 9000], children: steps }];
+  const provider = providerWith(new NewRelicSpanProcessor(optionsIn(env)));
+  play(provider, request({}, { at: [0, 9000], children: steps }));
+  await provider.shutdown();
+  child.kill('SIGINT');
+  await ended;
+  expect(readFileSync(file, 'utf8')).toContain('"transaction_sample_data"');
+  expect(await run(['compare', '--json', file])).toMatchObject({ code: 0, stderr: '' });
 });
 
 it('serves the page, answers 304 until something arrives, and bounds its history', async () => {

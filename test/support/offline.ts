@@ -4,7 +4,7 @@ import { resolveSettings } from '../../src/config/resolve';
 import type { BridgeOptions } from '../../src/config/settings';
 import type { Telemetry } from '../../src/otlp/read';
 import { Report, type Payload } from '../../src/testing/report';
-import { inflateBlobs } from '../../src/testing/wire';
+import { inflateBlobs } from '../../src/testing/compression';
 
 /** What `nr-bridge translate` makes of spans and logs. `text` has every body, blobs inflated. */
 export function translateOffline(

@@ -6,6 +6,7 @@ import { deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { startCollector, type LocalCollector } from '../../src/testing';
 import { selfSignedCertificate } from '../../src/testing/certificate';
+import { MAX_PAYLOAD_BYTES } from '../../src/testing/compression';
 import { localCollector, received } from '../collector/harness';
 
 const capture = (method: string) =>
@@ -50,6 +51,21 @@ it('answers connect with its defaults under the given reply', async () => {
     trusted_account_key: '1',
     apdex_t: 2,
   });
+});
+
+it('refuses with 413 what is too large on the wire, decompressed or in its blobs', async () => {
+  const collector = await localCollector();
+  const spaces = (bytes: number) => Buffer.from(`[${' '.repeat(bytes)}]`);
+  const huge = spaces(MAX_PAYLOAD_BYTES);
+  const trace = [0, 0, '', '', deflateSync(spaces(MAX_PAYLOAD_BYTES / 2)).toString('base64')];
+  const replies = [
+    await post(collector, 'error_data', huge),
+    await post(collector, 'error_data', gzipSync(huge), '', 'gzip'),
+    await post(collector, 'transaction_sample_data', ['run', [trace, trace]]),
+    await post(collector, 'transaction_sample_data', ['run', [trace]]),
+  ];
+  expect(replies.map(({ status }) => status)).toEqual([413, 413, 413, 200]);
+  expect(replies[0].text).toContain('larger than the limit of 32 MiB');
 });
 
 it('tells apps apart by their runs', async () => {

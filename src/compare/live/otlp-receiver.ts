@@ -3,6 +3,7 @@ import Pbf from 'pbf';
 import type { Telemetry } from '../../otlp/read';
 import { decodeRequest, MAX_BODY_BYTES } from '../../otlp/request';
 import type { BodyFormat, OtlpRequest, RefusalReason, Signal } from '../../otlp/request';
+import { readBody } from '../../testing/body';
 
 const STATUSES: Readonly<Record<RefusalReason, number>> = {
   too_large: 413,
@@ -22,7 +23,7 @@ export async function receiveOtlp(
   response: ServerResponse,
   listener: OtlpListener,
 ): Promise<void> {
-  const body = await readBody(incoming);
+  const body = await readBody(incoming, MAX_BODY_BYTES);
   if (!body) return;
   const { 'content-type': contentType, 'content-encoding': contentEncoding } = incoming.headers;
   const request = { signal, contentType, contentEncoding, body };
@@ -41,22 +42,6 @@ export async function receiveOtlp(
     listener.onTelemetry(decoded.telemetry, request);
     response.end(acceptance(format, causes.join('; ')));
   }
-}
-
-/** Nothing, if the client left. Past the limit it answers at once, and lets the rest go by. */
-function readBody(incoming: IncomingMessage): Promise<Buffer | undefined> {
-  return new Promise((resolve) => {
-    const chunks: Buffer[] = [];
-    let bytes = 0;
-    const finish = (): void => resolve(Buffer.concat(chunks.splice(0)));
-    incoming.on('data', (chunk: Buffer) => {
-      if (bytes > MAX_BODY_BYTES) return;
-      chunks.push(chunk);
-      bytes += chunk.length;
-      if (bytes > MAX_BODY_BYTES) finish();
-    });
-    incoming.on('end', finish).on('error', () => resolve(undefined));
-  });
 }
 
 /** `Status.message` and `partial_success.error_message` are both field 2. */

@@ -2,6 +2,7 @@ import type { OfflineSetup } from '../../app/offline';
 import type { Telemetry } from '../../otlp/read';
 import type { OtlpRequest } from '../../otlp/request';
 import { printable } from '../../support/text';
+import { packBlobs, TooLargeError } from '../../testing/compression';
 import type { CollectorRequest } from '../../testing/types';
 import { Comparison, type HistoryLimits } from '../comparison';
 import { readHarvest } from '../harvest-data';
@@ -43,13 +44,17 @@ export class Session implements OtlpListener {
     const { method, body, status } = request;
     if (status === 400)
       this.onProblem('collector', 'a request is no payload of the agent protocol');
+    if (status === 413)
+      this.onProblem('collector', `a request is refused: ${new TooLargeError().message}`);
     if (status !== 200 || !isHarvestMethod(method)) return;
     const harvest = readHarvest(request);
     if (typeof harvest === 'string') {
       this.onProblem('collector', harvest);
       return;
     }
-    this.options.record?.(payloadLine(harvest.app, method, JSON.stringify(body)));
+    this.options.record?.(
+      payloadLine(harvest.app, method, JSON.stringify(packBlobs(method, body))),
+    );
     this.comparison.add({ type: 'harvest', harvest });
     this.snapshots.invalidate();
   }
