@@ -17,6 +17,7 @@ export class AgentSink implements MetricSink {
 
   constructor(
     transport: Transport,
+    reason: string,
     private readonly settings: MetricSettings,
     private readonly setup: LocalSetup,
     clock: Clock,
@@ -24,6 +25,7 @@ export class AgentSink implements MetricSink {
     this.description = `${transport.description} in protocol ${settings.protocol}`;
     this.outbox = new Outbox({
       transport,
+      reason,
       clock,
       log: setup.log,
       ledger: this.ledger,

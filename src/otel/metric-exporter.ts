@@ -58,6 +58,7 @@ export class NewRelicMetricExporter {
         ? new HarvestSink(new AppLink(bridgeOptions, clock))
         : new AgentSink(
             this.transportTo(destination, metrics?.output, clock),
+            destination.reason,
             this.settings,
             this.setup,
             clock,

@@ -6,6 +6,8 @@ import { TIMED_OUT, type SendResult, type Transport } from './transport';
 
 export interface OutboxOptions {
   readonly transport: Transport;
+  /** Completes "it was chosen because …". */
+  readonly reason: string;
   readonly clock: Clock;
   readonly log: Log;
   readonly ledger: Ledger;
@@ -140,12 +142,13 @@ export class Outbox {
   }
 
   private noteDown(cause: string): void {
-    const { transport, log } = this.options;
+    const { transport, reason, log } = this.options;
     if (this.isDown) return;
     this.isDown = true;
     log.warn(
       `cannot send metrics to ${transport.description}: ${cause}. ${transport.advice} ` +
-        'They wait until it is back; past metrics.maxQueuedBytes the oldest are dropped.',
+        `It was chosen because ${reason}; metrics.destination chooses another. ` +
+        'Metrics wait until it is back; past metrics.maxQueuedBytes the oldest are dropped.',
     );
   }
 

@@ -50,7 +50,9 @@ describe.each(['http', 'tcp'] as const)("the agent's %s server", (kind) => {
     await until(() => expect(exporter.stats().delivered).toEqual({ metric_sets: 3 }));
     expect(orders()).toEqual([1, 2, 3]);
     expect(logger.warnings).toEqual([
-      expect.stringMatching(`${agent.port}: nothing is listening.*${kind}_server_enabled`),
+      expect.stringMatching(
+        `${agent.port}: nothing is listening.*${kind}_server_enabled.*chosen because the settings say so`,
+      ),
     ]);
   });
 
