@@ -1,7 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { MetricSettings } from '../config/metric-settings';
 import type { LocalSetup } from '../config/resolve';
-import { DimensionReader } from '../translate/metrics/dimensions';
+import { DimensionPolicy } from '../translate/metrics/dimension-policy';
+import { keyOf } from '../translate/metrics/dimensions';
 import type { Steps } from '../translate/metrics/steps';
 import { MetricTranslator } from '../translate/metrics/translator';
 import type { MetricCollection, Resource } from '../translate/telemetry';
@@ -48,7 +49,7 @@ export class MetricPipeline {
   }
 
   private translatorFor(resource: Resource): MetricTranslator {
-    const { key } = new DimensionReader().read(resource.attributes);
+    const key = keyOf(resource.attributes);
     const translator = this.translators.get(key) ?? this.newTranslator(resource);
     this.translators.delete(key);
     this.translators.set(key, translator);
@@ -66,6 +67,7 @@ export class MetricPipeline {
     const { settings, log } = this.setup;
     const ledger = this.sink.ledgerFor(resource);
     const [appName] = settings.appName;
-    return new MetricTranslator(this.settings, { appName, ledger, log });
+    const policy = new DimensionPolicy(settings);
+    return new MetricTranslator(this.settings, { policy, appName, ledger, log });
   }
 }

@@ -1,12 +1,15 @@
+import { LIMITS } from '../apm/limits';
 import type { MetricSettings } from '../config/metric-settings';
 import type { Settings } from '../config/settings';
-import { HARVEST_METHODS, type HarvestMethod } from '../harvest/batch';
+import { HARVEST_METHODS, type Batch, type HarvestMethod } from '../harvest/batch';
 import type { Harvest } from '../harvest/harvest';
 import type { Clock } from '../support/clock';
 import { Ledger, type DeliveryStats } from '../support/ledger';
 import type { Log } from '../support/log';
 import { ANY_ACCOUNT } from '../tracing/tracestate';
 import { DETAILED_SPAN_BYTES } from '../translate/group/span-node';
+import { DimensionPolicy } from '../translate/metrics/dimension-policy';
+import { runAtOnce, type Steps } from '../translate/metrics/steps';
 import type { Translation } from '../translate/metrics/translation';
 import { MetricTranslator } from '../translate/metrics/translator';
 import { serviceNameOf, withResource } from '../translate/resource';
@@ -23,6 +26,8 @@ export interface OfflineSetup {
 export interface OfflineOptions extends OfflineSetup {
   /** Memory for the spans of incomplete transactions, over all services. */
   readonly budgetBytes: number;
+  /** An input whose spans fit in this is held whole, whatever the budget, so order cannot matter. */
+  readonly wholeInputBytes?: number;
   /** Gets each request's body as it would go on the wire, before gzip. */
   onPayload(app: string, method: HarvestMethod, json: string): void;
   onMetrics(app: string, translation: Translation): void;
@@ -38,7 +43,15 @@ const EVENTS_PER_PAYLOAD = 2000;
 /** With many services, payloads are smaller, so that no more than this waits in all. */
 const WAITING_EVENTS = 8000;
 const MIN_EVENTS_PER_PAYLOAD = 100;
+/** Of all services together. They tell a repeated or late span from a new one. */
+const REMEMBERED_SPAN_IDS = 2 * LIMITS.rememberedSpanIds;
 const SAMPLE_METHODS = HARVEST_METHODS.filter((method) => method !== 'metric_data');
+
+/** One huge transaction would otherwise make one huge line. */
+function inParts(batch: Batch): Batch[] {
+  const isHuge = batch.method === 'span_event_data' && batch.size > LIMITS.eventsPerRequest;
+  return (isHuge ? batch.split()?.flatMap(inParts) : undefined) ?? [batch];
+}
 
 class Service {
   readonly pipeline: Pipeline;
@@ -74,6 +87,7 @@ class Service {
       unsampled: true,
     });
     this.metrics = new MetricTranslator(options.metricSettings, {
+      policy: new DimensionPolicy(settings),
       ledger: this.pipeline.ledger,
       log,
     });
@@ -89,8 +103,8 @@ class Service {
     if (this.pipeline.harvest.size >= this.eventsPerPayload) this.emit(SAMPLE_METHODS);
   }
 
-  finish(): void {
-    this.pipeline.close();
+  *finish(): Steps<void> {
+    yield* this.pipeline.ended.closeInSteps();
     this.emit(this.pipeline.harvest.hasMetrics ? HARVEST_METHODS : SAMPLE_METHODS);
   }
 
@@ -111,7 +125,7 @@ class Service {
 
   private emit(methods: readonly HarvestMethod[]): void {
     for (const method of methods) {
-      for (const batch of this.pipeline.take(method, this.lastMs, true)) {
+      for (const batch of this.pipeline.take(method, this.lastMs, true).flatMap(inParts)) {
         this.options.onPayload(this.name, method, [...batch.json(RUN_ID)].join(''));
         batch.delivered();
       }
@@ -123,16 +137,25 @@ class Service {
 export class OfflineTranslator {
   private readonly services = new Map<string, Service>();
   private readonly servicesByResource = new WeakMap<Resource, Service>();
+  private addedBytes = 0;
+  private roomBytes: number;
   private recentSpans = 0;
+  private rememberedIdsEach: number = LIMITS.rememberedSpanIds;
 
-  constructor(private readonly options: OfflineOptions) {}
+  constructor(private readonly options: OfflineOptions) {
+    this.roomBytes = options.wholeInputBytes ?? options.budgetBytes;
+  }
 
   /** False if the span is a repeat, which counts only once. */
   addSpan(span: SpanData): boolean {
     const service = this.serviceOf(span.resource);
     service.cover(span.startMs, span.startMs + span.durationMs);
-    this.shareBudget(service);
-    return service.pipeline.ended.add(span, 0);
+    service.pipeline.setBudget(this.budgetFor(service));
+    const { ended } = service.pipeline;
+    const heldBytes = ended.heldBytes;
+    const isNew = ended.add(span, 0);
+    if (this.isHoldingAll) this.addedBytes += ended.heldBytes - heldBytes;
+    return isNew;
   }
 
   addLog(log: LogData): void {
@@ -151,20 +174,32 @@ export class OfflineTranslator {
   }
 
   finish(): DeliveryStats {
+    return runAtOnce(this.finishInSteps());
+  }
+
+  /** The pauses let the caller wait for a slow reader. */
+  *finishInSteps(): Steps<DeliveryStats> {
     const services = [...this.services]
       .sort(([a], [b]) => (a < b ? -1 : 1))
       .map(([, service]) => service);
-    for (const service of services) service.finish();
+    for (const service of services) yield* service.finish();
     return Ledger.stats(services.map(({ pipeline }) => pipeline.ledger));
   }
 
   /** A service's share of the memory follows its share of the recent spans. */
-  private shareBudget(service: Service): void {
-    const { budgetBytes } = this.options;
-    if (this.recentSpans * DETAILED_SPAN_BYTES > 2 * budgetBytes) this.age();
-    service.isIdle = false;
+  private budgetFor(service: Service): number {
     const share = ++service.recentSpans / ++this.recentSpans;
-    service.pipeline.setBudget(budgetBytes * Math.max(share, 1 / this.services.size));
+    service.isIdle = false;
+    // Twice the room, so that a huge trace keeps its details until it has taken half.
+    if (this.isHoldingAll) return 2 * this.roomBytes;
+    // The room shrinks a little with each span, so that what was held goes out bit by bit.
+    this.roomBytes = Math.max(this.roomBytes - 2 * DETAILED_SPAN_BYTES, this.options.budgetBytes);
+    if (this.recentSpans * DETAILED_SPAN_BYTES > 2 * this.roomBytes) this.age();
+    return this.roomBytes * Math.max(share, 1 / this.services.size);
+  }
+
+  private get isHoldingAll(): boolean {
+    return this.addedBytes <= (this.options.wholeInputBytes ?? -1);
   }
 
   /** A service that has fallen silent would otherwise keep its share to the end. */
@@ -192,6 +227,15 @@ export class OfflineTranslator {
     const events = Math.max(WAITING_EVENTS / this.services.size, MIN_EVENTS_PER_PAYLOAD);
     for (const each of this.services.values())
       each.eventsPerPayload = Math.min(events, EVENTS_PER_PAYLOAD);
+    this.shareRememberedIds(service);
     return service;
+  }
+
+  /** A new share costs a service what it remembers, so shares change only by halves. */
+  private shareRememberedIds(added: Service): void {
+    const isOver = this.rememberedIdsEach * this.services.size > REMEMBERED_SPAN_IDS;
+    if (isOver) this.rememberedIdsEach /= 2;
+    for (const { pipeline } of isOver ? this.services.values() : [added])
+      pipeline.ended.rememberOnly(this.rememberedIdsEach);
   }
 }

@@ -33,6 +33,7 @@ program
       '4',
     ]),
   )
+  .option('--whole', 'hold every span to the end, whatever memory that takes')
   .action(async (files: string[], options: TranslateOptions) => {
     const { translate } = await import('./translate');
     process.exitCode = await translate(files, options);

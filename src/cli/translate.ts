@@ -3,17 +3,21 @@ import { OfflineTranslator } from '../app/offline';
 import { describeLosses } from '../compare/losses';
 import { payloadLine } from '../compare/recording';
 import type { MetricSettings } from '../config/metric-settings';
+import type { DeliveryStats } from '../support/ledger';
 import { runAtOnce } from '../translate/metrics/steps';
 import type { ExitCode } from './exit-codes';
 import { filesOrStandardInput, Inputs } from './inputs';
 import { LineWriter, say } from './output';
 import { setupFromEnvironment } from './setup';
 
-/** For spans that wait for the rest of their transaction. Past it, the oldest go out first. */
+/** Until the spans have taken this much, all are held. */
+const WHOLE_INPUT_BYTES = 80 * 1024 * 1024;
+/** From then on, for spans that wait for the rest of their transaction. The oldest go out first. */
 const BUDGET_BYTES = 24 * 1024 * 1024;
 
 export interface TranslateOptions {
   readonly protocol?: string;
+  readonly whole?: boolean;
 }
 
 export async function translate(files: string[], options: TranslateOptions): Promise<ExitCode> {
@@ -28,6 +32,7 @@ export async function translate(files: string[], options: TranslateOptions): Pro
     ...setup,
     metricSettings: { ...setup.metricSettings, protocol },
     budgetBytes: BUDGET_BYTES,
+    wholeInputBytes: options.whole ? Infinity : WHOLE_INPUT_BYTES,
     onPayload: (app, method, json) => output.write(payloadLine(app, method, json)),
     onMetrics: (app, translation) =>
       runAtOnce(
@@ -61,8 +66,29 @@ export async function translate(files: string[], options: TranslateOptions): Pro
       cause: 'its New Relic payloads are left out: they are translated already',
     });
 
-  if (!output.isClosed)
-    for (const line of describeLosses(translator.finish(), repeatedSpans)) say(line);
+  const stats = await finish(translator, output);
+  if (stats) {
+    for (const line of describeLosses(stats, repeatedSpans)) say(line);
+    if (!options.whole && lackedRoom(stats)) say('--whole keeps those spans, with more memory.');
+  }
   await output.flush();
   return inputs.finish();
+}
+
+/** Nothing, if the reader has left. */
+async function finish(
+  translator: OfflineTranslator,
+  output: LineWriter,
+): Promise<DeliveryStats | undefined> {
+  const steps = translator.finishInSteps();
+  while (!output.isClosed) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    if (output.isFull) await output.drain();
+  }
+  return undefined;
+}
+
+function lackedRoom({ dropped: { over_limit: over, never_ended: late } }: DeliveryStats): boolean {
+  return (over?.spans ?? over?.span_details ?? late?.spans) !== undefined;
 }

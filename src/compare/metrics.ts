@@ -1,5 +1,6 @@
 import type { OfflineSetup } from '../app/offline';
 import { Ledger } from '../support/ledger';
+import { DimensionPolicy } from '../translate/metrics/dimension-policy';
 import type { TranslatedSet } from '../translate/metrics/translation';
 import { MetricTranslator } from '../translate/metrics/translator';
 import type { MetricCollection, MetricData } from '../translate/telemetry';
@@ -26,9 +27,10 @@ export class ServiceMetrics {
 
   constructor(
     private readonly service: string,
-    { metricSettings, log }: OfflineSetup,
+    { settings, metricSettings, log }: OfflineSetup,
   ) {
-    this.translator = new MetricTranslator(metricSettings, { ledger: this.ledger, log });
+    const policy = new DimensionPolicy(settings);
+    this.translator = new MetricTranslator(metricSettings, { policy, ledger: this.ledger, log });
   }
 
   add(collection: MetricCollection): void {

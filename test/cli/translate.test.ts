@@ -70,6 +70,26 @@ it('keeps a trace of 5,000 spans whole among many services', async () => {
   expect(stderr).not.toContain('Dropped spans');
 });
 
+it('gives a trace of 20,000 spans in full, with its root last', async () => {
+  const children = times(19_999, (n) => ({ id: n + 1, parent: 1, attributes: { n } }));
+  const { stdout, stderr } = await run(['translate'], otlpJson([...children, served(1)]));
+  const spans = reportOf(stdout).spans();
+  expect(spans.filter(({ user }) => 'n' in user)).toHaveLength(19_999);
+  expect(reportOf(stdout).bodies('span_event_data')).toHaveLength(20_000 / 5000);
+  expect(stderr).not.toContain('Dropped span');
+});
+
+it('joins spans that lie further apart than it can hold only with --whole, and says so', async () => {
+  // An event counts as a kilobyte of memory, so these spans count as 100 MB.
+  const events = `"events":${JSON.stringify(Array(1000).fill({ name: 'e' }))},"status"`;
+  const between = otlpJson(times(100, (n) => served(n + 2))).replaceAll('"status"', events);
+  const input = otlpJson([{ id: 2, parent: 1 }]) + between + otlpJson([served(1)]);
+  expect((await run(['translate'], input)).stderr).toMatch(/Dropped spans: 1 .*--whole/s);
+  const { stdout, stderr } = await run(['translate', '--whole'], input);
+  expect(reportOf(stdout).metric('Custom/work')?.count).toBe(1);
+  expect(stderr).not.toContain('--whole');
+});
+
 it('writes before its input ends, and stops quietly when the reader leaves', async () => {
   const { child, ended } = start(['translate']);
   child.stdin.write(corpus('old', 'metrics'));

@@ -3,6 +3,7 @@ import type { LossReason } from '../../support/ledger';
 import { Queue } from '../../support/queue';
 import { RecentMap } from '../../support/recent-map';
 import { mayHideLocalParent } from '../classify/libraries';
+import { runAtOnce, type Steps } from '../metrics/steps';
 import type { SpanData } from '../telemetry';
 import { CLOCK_SLACK_MS, type GroupingContext } from './grouping';
 import { affordsDetail, SpanNode } from './span-node';
@@ -44,8 +45,8 @@ export class EndedGrouper {
   private readonly childrenByKey = new Map<string, Set<HeldNode>>();
   private readonly spanCountByTrace = new Map<string, number>();
   private readonly roots = new Queue<HeldNode>();
-  private readonly releasedEndMs = new RecentMap<string, number>(LIMITS.rememberedSpanIds);
-  private heldBytes = 0;
+  private releasedEndMs = new RecentMap<string, number>(LIMITS.rememberedSpanIds);
+  heldBytes = 0;
 
   constructor(private readonly context: GroupingContext) {}
 
@@ -73,6 +74,11 @@ export class EndedGrouper {
     return true;
   }
 
+  /** Forgets the spans released so far, and from now on remembers the last `count` of them. */
+  rememberOnly(count: number): void {
+    this.releasedEndMs = new RecentMap(count);
+  }
+
   /** Releases the roots that have waited for their children, and orphans that have waited in vain. */
   sweep(nowMs: number): void {
     const dueMs = nowMs - this.context.lateChildWaitMs - EXPORT_DELAY_MS;
@@ -90,8 +96,18 @@ export class EndedGrouper {
 
   /** Releases everything, in an order that does not depend on the order of arrival. */
   close(): void {
-    const byStart = [...this.nodes.values()].sort(inStartOrder);
-    for (const node of byStart) if (this.nodes.has(node.key)) this.release(this.topOf(node));
+    runAtOnce(this.closeInSteps());
+  }
+
+  /** The same, with a pause after each tree. */
+  *closeInSteps(): Steps<void> {
+    const byStart = [...this.nodes.values()].sort(inStartOrder).map(({ key }) => key);
+    for (const key of byStart) {
+      const node = this.nodes.get(key);
+      if (!node) continue;
+      this.release(this.topOf(node));
+      yield;
+    }
     this.flush();
   }
 

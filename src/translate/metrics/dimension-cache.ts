@@ -1,5 +1,5 @@
 import type { OtelAttributes } from '../telemetry';
-import { DimensionReader, type Dimensions } from './dimensions';
+import type { DimensionReader, Dimensions } from './dimensions';
 
 interface Entry {
   readonly names: readonly string[];
@@ -16,9 +16,10 @@ const MAX_TEXT_LENGTH = 400;
  * key and their JSON again, which is most of the cost of an export.
  */
 export class DimensionCache {
-  private readonly reader = new DimensionReader();
   private readonly entries = new Map<number, Entry>();
   private uses = 0;
+
+  constructor(private readonly reader: DimensionReader) {}
 
   read(attributes: OtelAttributes): Dimensions {
     const hash = hashOf(attributes);

@@ -3,10 +3,11 @@ import { AGENT_LIMITS } from '../../integration/payload';
 import { toScalar, type Scalar } from '../../support/scalar';
 import { truncateBytes } from '../../support/text';
 import type { OtelAttributes } from '../telemetry';
+import type { Cleaner } from './dimension-policy';
 
 /** A point's attributes, fit to send. */
 export interface Dimensions {
-  /** Equal only for equal attributes, in any order, even where they were cut or left out. */
+  /** Equal only for equal attributes, in any order, even where they were cleaned or left out. */
   readonly key: string;
   /** Equal for equal names, whatever the values. */
   readonly shape: string;
@@ -26,24 +27,30 @@ const MAX_PLAIN_KEY_LENGTH = 300;
 export class DimensionReader {
   /** The names last read, in the order in which they were given. */
   givenNames: readonly string[] = [];
-  private sorted: readonly string[] = [];
+  private sorted: readonly { readonly name: string; readonly clean: Cleaner | undefined }[] = [];
   private names: readonly string[] = [];
   private shape = '[]';
+
+  /** `cleanerFor` gives nothing for an attribute that is not sent. */
+  constructor(private readonly cleanerFor: (name: string) => Cleaner | undefined) {}
 
   read(attributes: OtelAttributes): Dimensions {
     this.learnNames(Object.keys(attributes));
     let key = this.shape;
     let textLength = 0;
-    const values = this.sorted.map((name) => {
-      const given = attributes[name];
-      const value = toScalar(given);
-      key += keyPart(given, value);
+    const fit = (value: Scalar | undefined): Scalar | undefined => {
       if (typeof value !== 'string') return value;
       const text = truncateBytes(value, AGENT_LIMITS.valueBytes);
       if (textLength + text.length > MAX_TEXT_LENGTH) return undefined;
       textLength += text.length;
       return text;
-    });
+    };
+    const values: (Scalar | undefined)[] = [];
+    for (const { name, clean } of this.sorted) {
+      const given = attributes[name];
+      key += keyPart(given);
+      if (clean) values.push(fit(toScalar(clean(given))));
+    }
     if (key.length > MAX_PLAIN_KEY_LENGTH) key = digest(key);
     const { shape, names } = this;
     return { key, shape, names, values, sampleJson: undefined, metricJson: undefined };
@@ -53,17 +60,25 @@ export class DimensionReader {
     const known = this.givenNames;
     if (given.length === known.length && given.every((name, at) => name === known[at])) return;
     this.givenNames = given;
-    this.sorted = given.toSorted();
-    this.names = this.sorted.map((name) => truncateBytes(name, AGENT_LIMITS.nameBytes));
-    this.shape = JSON.stringify(this.sorted);
+    const names = given.toSorted();
+    this.sorted = names.map((name) => ({ name, clean: this.cleanerFor(name) }));
+    this.names = this.sorted
+      .filter(({ clean }) => clean)
+      .map(({ name }) => truncateBytes(name, AGENT_LIMITS.nameBytes));
+    this.shape = JSON.stringify(names);
   }
 }
 
+/** Equal only for equal attributes. */
+export function keyOf(attributes: OtelAttributes): string {
+  return new DimensionReader(() => undefined).read(attributes).key;
+}
+
 /** The length makes escaping needless, and the type tells 1 from "1". */
-function keyPart(given: unknown, value: Scalar | undefined): string {
+function keyPart(given: unknown): string {
   if (typeof given === 'string') return `${given.length}:${given}`;
   if (typeof given === 'number') return `#${given};`;
-  const text = String(value);
+  const text = String(toScalar(given));
   return `${typeof given}${text.length}:${text}`;
 }
 

@@ -5,6 +5,7 @@ import { toScalar, type Scalar } from '../../support/scalar';
 import { truncateBytes } from '../../support/text';
 import { serviceNameOf } from '../resource';
 import type { OtelAttributes, Resource } from '../telemetry';
+import type { DimensionPolicy } from './dimension-policy';
 import { DimensionReader } from './dimensions';
 
 /** What a resource becomes. */
@@ -32,6 +33,7 @@ const MAX_ATTRIBUTES_ON_SETS = 24;
 export function describeService(
   resource: Resource,
   settings: MetricSettings,
+  policy: DimensionPolicy,
   appName: string | undefined,
 ): Service {
   const { attributes } = resource;
@@ -41,7 +43,7 @@ export function describeService(
     truncateBytes(String(toScalar(attributes[name]) ?? ''), AGENT_LIMITS.nameBytes);
 
   const inventory: Inventory = {};
-  for (const [name, value] of entriesOf(attributes, safe.slice(0, MAX_INVENTORY_ITEMS)))
+  for (const [name, value] of entriesOf(attributes, safe.slice(0, MAX_INVENTORY_ITEMS), policy))
     setOwn<Inventory[string]>(inventory, name, { value });
   return {
     entity: {
@@ -50,13 +52,18 @@ export function describeService(
       id_attributes: ID_ATTRIBUTES.filter(textOf).map((Key) => ({ Key, Value: textOf(Key) })),
     },
     inventory,
-    attributes: entriesOf(attributes, chosen.slice(0, MAX_ATTRIBUTES_ON_SETS)),
+    attributes: entriesOf(attributes, chosen.slice(0, MAX_ATTRIBUTES_ON_SETS), policy),
   };
 }
 
-function entriesOf(attributes: OtelAttributes, wanted: readonly string[]): [string, Scalar][] {
+function entriesOf(
+  attributes: OtelAttributes,
+  wanted: readonly string[],
+  policy: DimensionPolicy,
+): [string, Scalar][] {
   const picked = Object.fromEntries(wanted.map((name) => [name, attributes[name]]));
-  const { names, values } = new DimensionReader().read(picked);
+  const reader = new DimensionReader((name) => policy.cleanerFor(name, 'resource'));
+  const { names, values } = reader.read(picked);
   return names.flatMap((name, at): [string, Scalar][] => {
     const value = values[at];
     return value === undefined ? [] : [[name, value]];

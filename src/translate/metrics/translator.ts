@@ -3,6 +3,8 @@ import { Ledger } from '../../support/ledger';
 import type { Log } from '../../support/log';
 import type { MetricCollection, MetricData } from '../telemetry';
 import { DimensionCache } from './dimension-cache';
+import type { DimensionPolicy } from './dimension-policy';
+import { DimensionReader } from './dimensions';
 import { Instruments } from './instrument';
 import { IntervalFinder } from './interval';
 import { PointReader, type NoReading } from './point-reader';
@@ -12,6 +14,7 @@ import { inSteps, ITEMS_PER_STEP, runAtOnce, type Steps } from './steps';
 import { Translation } from './translation';
 
 export interface TranslatorContext {
+  readonly policy: DimensionPolicy;
   /** Names the entity in place of `service.name`. */
   readonly appName?: string | undefined;
   /** Counts what is dropped, as `metric_points` and `metric_attributes`. */
@@ -23,14 +26,16 @@ export interface TranslatorContext {
 export class MetricTranslator {
   private readonly instruments: Instruments;
   private readonly intervals: IntervalFinder;
-  private readonly dimensions = new DimensionCache();
+  private readonly dimensions: DimensionCache;
   private readonly ledger: Ledger;
   private collectionMs = Infinity;
 
   constructor(
     private readonly settings: MetricSettings,
-    private readonly context: TranslatorContext = {},
+    private readonly context: TranslatorContext,
   ) {
+    const reader = new DimensionReader((name) => context.policy.cleanerFor(name, 'point'));
+    this.dimensions = new DimensionCache(reader);
     this.instruments = new Instruments(settings);
     this.intervals = new IntervalFinder(this.instruments);
     this.ledger = context.ledger ?? new Ledger();
@@ -42,7 +47,8 @@ export class MetricTranslator {
 
   /** One collection must be finished before the next is begun. */
   *translateInSteps({ resource, metrics }: MetricCollection): Steps<Translation> {
-    const service = describeService(resource, this.settings, this.context.appName);
+    const { policy, appName } = this.context;
+    const service = describeService(resource, this.settings, policy, appName);
     this.advanceTime(metrics);
     const readings: Reading[] = [];
     let pointsInStep = 0;

@@ -1,7 +1,10 @@
 import { resolveMetricSettings } from '../../../src/config/metric-definitions';
 import type { MetricOptions } from '../../../src/config/metric-settings';
+import { resolveSettings } from '../../../src/config/resolve';
+import type { BridgeOptions } from '../../../src/config/settings';
 import { Ledger } from '../../../src/support/ledger';
 import { Log } from '../../../src/support/log';
+import { DimensionPolicy } from '../../../src/translate/metrics/dimension-policy';
 import { MetricTranslator } from '../../../src/translate/metrics/translator';
 import type { MetricData } from '../../../src/translate/telemetry';
 import { recordingLogger } from '../../integration/helpers';
@@ -40,11 +43,20 @@ export const as = (sourceType: any): MetricOptions => ({
   rules: [{ instrument: '*', sourceType }],
 });
 
-export function translatorWith(options: MetricOptions = {}, attributes: any = {}) {
+export function translatorWith(
+  options: MetricOptions = {},
+  attributes: any = {},
+  bridge: BridgeOptions = {},
+) {
   const logger = recordingLogger();
   const log = new Log(logger);
   const ledger = new Ledger();
-  const translator = new MetricTranslator(resolveMetricSettings(options, {}, log), { ledger, log });
+  const policy = new DimensionPolicy(resolveSettings(bridge, {}).settings);
+  const translator = new MetricTranslator(resolveMetricSettings(options, {}, log), {
+    policy,
+    ledger,
+    log,
+  });
   const translate = (...metrics: MetricData[]) =>
     translator.translate({ resource: { attributes }, metrics });
   const payloads = (protocol: 2 | 3 | 4, ...metrics: MetricData[]) =>
