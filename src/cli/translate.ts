@@ -36,8 +36,8 @@ export async function translate(files: string[], options: TranslateOptions): Pro
     onPayload: (app, method, json) => output.write(payloadLine(app, method, json)),
     onMetrics: (app, translation) =>
       runAtOnce(
-        translation.eachLine(protocol, (line) =>
-          output.write(payloadLine(app, 'integration', line.trimEnd())),
+        translation.encode(protocol, (line) =>
+          output.write(payloadLine(app, 'integration', line.toString().trimEnd())),
         ),
       ),
   });

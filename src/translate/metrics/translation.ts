@@ -1,11 +1,6 @@
 import type { MetricSummary } from '../../apm/records';
 import type { MetricSettings } from '../../config/metric-settings';
-import {
-  AGENT_LIMITS,
-  type EntityIdentity,
-  type Payload,
-  type Sample,
-} from '../../integration/payload';
+import { AGENT_LIMITS, type EntityIdentity, type Sample } from '../../integration/payload';
 import type { Tally } from '../../support/ledger';
 import { datasetFor, DimensionalWriter } from './dimensional';
 import { PayloadWriter, type TakeLine } from './payload-writer';
@@ -48,12 +43,6 @@ export class Translation {
     return sets;
   }
 
-  payloads(protocol: MetricSettings['protocol']): Payload[] {
-    const payloads: Payload[] = [];
-    runAtOnce(this.eachLine(protocol, (line) => payloads.push(JSON.parse(line) as Payload)));
-    return payloads;
-  }
-
   /** By instrument name. */
   timeslices(): Map<string, MetricSummary> {
     return timeslicesOf(this.readings);
@@ -68,15 +57,7 @@ export class Translation {
       yield* inSteps(group.rows, (row) => take(samples.sampleOf(row), row, group));
   }
 
-  /** The payloads as text, each with its newline. */
-  eachLine(
-    protocol: MetricSettings['protocol'],
-    take: (line: string, items: number) => void,
-  ): Steps<void> {
-    return this.encode(protocol, (line, items) => take(line.toString(), items));
-  }
-
-  /** The payloads as they go on the wire. */
+  /** The payloads as they go on the wire, each with its newline. */
   *encode(protocol: MetricSettings['protocol'], take: TakeLine): Steps<void> {
     const payloads = new PayloadWriter(protocol, take);
     yield* protocol === 4 ? this.writeMetrics(payloads) : this.writeSamples(payloads);

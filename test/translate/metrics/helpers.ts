@@ -5,6 +5,8 @@ import type { BridgeOptions } from '../../../src/config/settings';
 import { Ledger } from '../../../src/support/ledger';
 import { Log } from '../../../src/support/log';
 import { DimensionPolicy } from '../../../src/translate/metrics/dimension-policy';
+import { runAtOnce } from '../../../src/translate/metrics/steps';
+import type { Translation } from '../../../src/translate/metrics/translation';
 import { MetricTranslator } from '../../../src/translate/metrics/translator';
 import type { MetricData } from '../../../src/translate/telemetry';
 import { recordingLogger } from '../../integration/helpers';
@@ -43,6 +45,13 @@ export const as = (sourceType: any): MetricOptions => ({
   rules: [{ instrument: '*', sourceType }],
 });
 
+/** What goes on the wire, checked against the schema. */
+export function payloadsOf(translation: Translation, protocol: 2 | 3 | 4) {
+  const payloads: any[] = [];
+  runAtOnce(translation.encode(protocol, (line) => payloads.push(JSON.parse(line.toString()))));
+  return payloads.map(expectLossless);
+}
+
 export function translatorWith(
   options: MetricOptions = {},
   attributes: any = {},
@@ -60,9 +69,7 @@ export function translatorWith(
   const translate = (...metrics: MetricData[]) =>
     translator.translate({ resource: { attributes }, metrics });
   const payloads = (protocol: 2 | 3 | 4, ...metrics: MetricData[]) =>
-    translate(...metrics)
-      .payloads(protocol)
-      .map(expectLossless);
+    payloadsOf(translate(...metrics), protocol);
   const samples = (...metrics: MetricData[]) => metricsIn(payloads(3, ...metrics));
   return {
     translator,

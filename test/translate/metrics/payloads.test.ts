@@ -3,8 +3,16 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { readInput } from '../../../src/otlp/read';
 import { metricsIn } from '../../support/fake-infra-agent';
-import { expectLossless } from '../../support/integration-schema';
-import { counter, DELTA, EPOCH_MS, gauge, histogram, point, translatorWith } from './helpers';
+import {
+  counter,
+  DELTA,
+  EPOCH_MS,
+  gauge,
+  histogram,
+  payloadsOf,
+  point,
+  translatorWith,
+} from './helpers';
 
 const OWN = { event_type: 'OtelMetricSample', timestamp: EPOCH_MS / 1000 + 10 };
 const one = (name: string, attributes: any = {}) => gauge([point(0, 10, 1, attributes)], { name });
@@ -121,11 +129,11 @@ describe('metric sets', () => {
     fc.assert(
       fc.property(fc.array(metric, { maxLength: 5 }), (metrics) => {
         const translation = translatorWith({}, { 'service.name': 'shop' }).translate(...metrics);
-        const sent = metricsIn(translation.payloads(3).map(expectLossless));
+        const sent = metricsIn(payloadsOf(translation, 3));
         expect(sent).toEqual(translation.sets().map(({ sample }) => sample));
         const count = metrics.flatMap((each): unknown[] => [...each.points]).length;
         expect(sent.flatMap(Object.values).filter((each) => each === 1.5)).toHaveLength(count);
-        expect(metricsIn(translation.payloads(4).map(expectLossless))).toHaveLength(count);
+        expect(metricsIn(payloadsOf(translation, 4))).toHaveLength(count);
       }),
       { numRuns: 300 },
     );
@@ -280,7 +288,7 @@ describe.each(['old', 'stable'])('the shop recording with %s conventions', (age)
           const service = collection.resource.attributes['service.name'];
           if (!services.has(service)) services.set(service, translatorWith());
           const { translator, dropped } = services.get(service)!;
-          const payloads = translator.translate(collection).payloads(protocol).map(expectLossless);
+          const payloads = payloadsOf(translator.translate(collection), protocol);
           const fields = metricsIn(payloads).flatMap((each): [string, any][] =>
             protocol === 4 ? [[each.name, each.value]] : Object.entries(each),
           );
