@@ -153,6 +153,8 @@ export class EndedGrouper {
       if (this.isRoot(top, top.span)) this.release(top);
       else this.discard(top, 'over_limit');
     }
+    // The queue would keep the roots that have just gone, outside the budget.
+    for (let root; (root = this.roots.peek()) && !this.nodes.has(root.key);) this.roots.shift();
   }
 
   private release(top: HeldNode): void {
