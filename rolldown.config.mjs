@@ -17,7 +17,13 @@ export default defineConfig([
   {
     ...common,
     input: library,
-    output: { dir: 'dist/cjs', format: 'cjs', cleanDir: true, dynamicImportInCjs: false },
+    output: {
+      dir: 'dist/cjs',
+      format: 'cjs',
+      cleanDir: true,
+      dynamicImportInCjs: false,
+      comments: false,
+    },
   },
   {
     ...common,

@@ -1,8 +1,13 @@
 const ROUTES = Array.from({ length: 20 }, (_, n) => `/api/${String.fromCharCode(97 + n)}/:id`);
 const SPANS_PER_REQUEST = 6;
 
-/** Returns a function that makes the six spans of request `n`, with late attributes set late. */
-function requestMaker({ context, trace, ROOT_CONTEXT, SpanKind }) {
+/** Makes the six spans of request `n`, with the attributes that real instrumentation gives them. */
+function requestMaker({ context, trace, ROOT_CONTEXT, SpanKind }, needsActiveContext) {
+  // The agent finds parents through its own context manager. The SDK is simply told them.
+  const within = needsActiveContext
+    ? (active, work) => context.with(active, work)
+    : (_active, work) => work();
+  const base = () => (needsActiveContext ? context.active() : ROOT_CONTEXT);
   const tracer = trace.getTracer('bench');
   const client = (name, attributes, parent) =>
     tracer.startSpan(name, { kind: SpanKind.CLIENT, attributes }, parent);
@@ -43,6 +48,9 @@ function requestMaker({ context, trace, ROOT_CONTEXT, SpanKind }) {
         'url.full': `http://stock.internal:8080/items/${n}?full=1`,
         'server.address': 'stock.internal',
         'server.port': 8080,
+        'network.peer.address': '10.0.0.9',
+        'network.peer.port': 8080,
+        'network.protocol.version': '1.1',
       },
       parent,
     )
@@ -59,14 +67,27 @@ function requestMaker({ context, trace, ROOT_CONTEXT, SpanKind }) {
       'server.address': 'shop.internal',
       'server.port': 3000,
       'user_agent.original': 'bench/1.0',
+      'client.address': '10.0.0.7',
+      'network.peer.address': '10.0.0.7',
+      'network.peer.port': 30_000 + (n % 20_000),
+      'network.protocol.version': '1.1',
     };
     const server = tracer.startSpan('GET', { kind: SpanKind.SERVER, attributes }, ROOT_CONTEXT);
-    // The agent finds parents through its own context manager. The other subjects register none.
-    const inServer = trace.setSpan(context.active(), server);
-    context.with(inServer, () => {
-      const handler = tracer.startSpan('handler', {}, inServer);
+    const inServer = trace.setSpan(base(), server);
+    within(inServer, () => {
+      const handler = tracer.startSpan(
+        'request handler',
+        {
+          attributes: {
+            'http.route': route,
+            'express.name': route,
+            'express.type': 'request_handler',
+          },
+        },
+        inServer,
+      );
       const inHandler = trace.setSpan(inServer, handler);
-      context.with(inHandler, handle, undefined, n, inHandler);
+      within(inHandler, () => handle(n, inHandler));
       handler.end();
       server.setAttribute('http.route', route).setAttribute('http.response.status_code', 200).end();
     });
@@ -74,8 +95,8 @@ function requestMaker({ context, trace, ROOT_CONTEXT, SpanKind }) {
 }
 
 /** Lets the event loop turn every 100 requests, so that exports and harvests run as they go. */
-async function serveRequests(api, count) {
-  const request = requestMaker(api);
+async function serveRequests(api, count, needsActiveContext = false) {
+  const request = requestMaker(api, needsActiveContext);
   for (let n = 0; n < count; n++) {
     request(n);
     if (n % 100 === 99) await new Promise(setImmediate);

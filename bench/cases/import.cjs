@@ -4,10 +4,10 @@ const { pathToFileURL } = require('node:url');
 
 async function main([how]) {
   const entry = require.resolve('../../dist/cjs/index.js');
-  createRequire(entry)('@opentelemetry/api');
+  const load = how === 'require' ? require : (path) => import(pathToFileURL(path));
+  await load(createRequire(entry).resolve('@opentelemetry/api'));
   const startMs = performance.now();
-  if (how === 'require') require(entry);
-  else await import(pathToFileURL(entry));
+  await load(entry);
   process.send({ ms: performance.now() - startMs }, () => process.exit());
 }
 

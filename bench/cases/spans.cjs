@@ -28,7 +28,7 @@ async function main([name, shape, count]) {
   const { api, finish } = await subjects[name]();
   const spans =
     shape === 'requests'
-      ? await serveRequests(api, Number(count))
+      ? await serveRequests(api, Number(count), name === 'agent')
       : oneTrace(api, Number(count), shape === 'deep');
   await finish();
   const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();

@@ -49,6 +49,9 @@ export interface SdkSpan {
 const KINDS: readonly SpanKind[] = ['internal', 'server', 'client', 'producer', 'consumer'];
 const STATUSES: readonly SpanStatus[] = ['unset', 'ok', 'error'];
 
+/** Read once, because each of the API's exports is a getter. */
+const { SAMPLED } = TraceFlags;
+
 const NO_PARENT = '0000000000000000';
 const NO_SCOPE: Scope = { name: '' };
 const NO_ATTRIBUTES: OtelAttributes = Object.freeze({});
@@ -59,7 +62,7 @@ export function toMs(time: HrTime): number {
 }
 
 export function isSampled({ traceFlags }: SpanContext): boolean {
-  return (traceFlags & TraceFlags.SAMPLED) !== 0;
+  return (traceFlags & SAMPLED) !== 0;
 }
 
 function parentIdOf(span: SdkSpan): string | undefined {
@@ -97,7 +100,7 @@ export function spanDataOf(
       parentIsRemote === false
         ? undefined
         : ownTraceState(span.parentSpanContext ?? context)?.serialize(),
-    exchange: exchangeOf(span),
+    exchange: parentIsRemote === false && span.parentSpanContext ? undefined : exchangeOf(span),
     attributes: span.attributes,
     status: STATUSES[status.code] ?? 'unset',
     statusMessage: status.message,

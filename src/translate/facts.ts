@@ -189,9 +189,11 @@ const READERS = new Map([
   ...readersOf(FLAG_KEYS, asFlag),
 ]);
 
+const NO_VALUES = FACT_NAMES.map((): unknown => undefined);
+
 /** Facts sit in an array behind getters: V8 stores by a number ten times faster than by a name. */
 class FactRecord {
-  readonly values = new Array<unknown>(FACT_NAMES.length);
+  readonly values = NO_VALUES.slice();
   hasTransactionAttributes = false;
   textLength = 0;
 }

@@ -9,7 +9,7 @@ const FIRST_BUCKETS = 1024;
 /** Ids are random or counted up, so their last digits tell them apart. V8 stores 30 bits unboxed. */
 function hashOf(id: string): number {
   let hash = 0;
-  for (let index = Math.max(0, id.length - 6); index < id.length; index++)
+  for (let index = Math.max(0, id.length - 4); index < id.length; index++)
     hash = (hash * 31 + id.charCodeAt(index)) & 0x3fffffff;
   return hash;
 }

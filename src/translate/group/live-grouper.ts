@@ -12,6 +12,7 @@ import { affordsDetail, BARE_SPAN_BYTES, DETAILED_SPAN_BYTES, SpanNode } from '.
 const MAX_SETTLING = 8;
 
 class LiveNode extends SpanNode {
+  declare parent: LiveNode | undefined;
   hash = 0;
   nextInBucket: LiveNode | undefined = undefined;
   isOpen = true;
@@ -61,6 +62,8 @@ export class LiveGrouper {
   private readonly deadlinesMs = new Map<Group, number>();
   private readonly truncatedIds = new RecentMap<string, true>(LIMITS.rememberedSpanIds);
   private heldBytes = 0;
+  /** The span likeliest to end or to get a child next, which spares most look-ups. */
+  private current: LiveNode | undefined = undefined;
 
   constructor(
     private readonly context: GroupingContext,
@@ -78,7 +81,7 @@ export class LiveGrouper {
 
   /** False if the span is unknown here: it had no `start`, and is in no open transaction. */
   end(span: SpanData): boolean {
-    let node = this.nodes.get(span.spanId);
+    let node = this.nodeOf(span.spanId);
     if (node?.group.traceId !== span.traceId) {
       if (this.truncatedIds.get(span.spanId)) return this.endTruncated(span);
       const parent = this.parentOf(span);
@@ -91,6 +94,7 @@ export class LiveGrouper {
     node.finish(span, this.context, node === group.root || this.affordsDetail(node));
     node.isOpen = false;
     node.live = undefined;
+    this.current = node.parent?.isOpen ? node.parent : undefined;
     group.openCount -= 1;
     group.lastEndMs = Math.max(group.lastEndMs, node.endMs);
     if (group.openCount === 0) this.settling.push(group);
@@ -100,7 +104,7 @@ export class LiveGrouper {
   }
 
   find(spanId: string): OpenTransaction | undefined {
-    return this.nodes.get(spanId)?.group;
+    return this.nodeOf(spanId)?.group;
   }
 
   /** Releases what is complete, and what has waited long enough for its children. */
@@ -120,9 +124,13 @@ export class LiveGrouper {
     for (const group of this.groups()) this.abandon(group);
   }
 
+  private nodeOf(spanId: string): LiveNode | undefined {
+    return this.current?.id === spanId ? this.current : this.nodes.get(spanId);
+  }
+
   private parentOf(span: SpanPosition): LiveNode | undefined {
     const { traceId, parentSpanId, startMs } = span;
-    const parent = parentSpanId === undefined ? undefined : this.nodes.get(parentSpanId);
+    const parent = parentSpanId === undefined ? undefined : this.nodeOf(parentSpanId);
     if (parent?.group.traceId !== traceId) return undefined;
     if (span.parentIsRemote && !(parent.isServer && mayHideLocalParent(span))) return undefined;
     return parent.group.openCount > 0 || startMs <= parent.group.lastEndMs + CLOCK_SLACK_MS
@@ -136,6 +144,7 @@ export class LiveGrouper {
     if (parent && group.openCount === 0) this.waitForChildren(group);
     group.openCount += 1;
     this.nodes.add(node);
+    this.current = node;
     return node;
   }
 
@@ -192,6 +201,7 @@ export class LiveGrouper {
 
   private forgetNode(node: LiveNode): void {
     this.nodes.delete(node);
+    if (node === this.current) this.current = undefined;
     this.heldBytes -= node.heldBytes;
   }
 

@@ -10,23 +10,29 @@ interface Known {
 }
 
 const MAX_OPENING_LENGTH = 2048;
-const KEY_LENGTH = 20;
 const OPENINGS_PER_KEY = 8;
+
+/** Three characters from after the verb, where statements begin to differ. */
+function keyOf(sql: string): number {
+  return sql.length > 20
+    ? (sql.charCodeAt(8) << 14) ^ (sql.charCodeAt(14) << 7) ^ sql.charCodeAt(20)
+    : 0;
+}
 
 /**
  * `parseSql` stops at the table, so statements that open alike give the same result, whatever
- * literals follow. This remembers openings, and finds them by their first characters.
+ * literals follow. This remembers openings, and finds them by a few of their characters.
  */
 export class SqlParseCache {
-  private readonly byStart = new Map<string, Known[]>();
+  private readonly byKey = new Map<number, Known[]>();
   private size = 0;
 
   parse(sql: string): ParsedSql {
-    const start = sql.slice(0, KEY_LENGTH);
-    const candidates = this.byStart.get(start) ?? [];
-    // Comparing a slice is far faster in V8 than `startsWith`.
+    const key = keyOf(sql);
+    const candidates = this.byKey.get(key) ?? [];
+    // V8 compares in bulk for `lastIndexOf`, but character by character for `startsWith`.
     for (const { opening, parsed } of candidates)
-      if (sql.slice(0, opening.length) === opening) return parsed;
+      if (sql.lastIndexOf(opening, 0) === 0) return parsed;
 
     const scanner = new SqlScanner(sql);
     const parsed = scanStatement(scanner);
@@ -36,14 +42,14 @@ export class SqlParseCache {
       table !== undefined && readLength <= Math.min(sql.length, MAX_OPENING_LENGTH);
     if (!isWorthKeeping || candidates.length >= OPENINGS_PER_KEY) return parsed;
     if (++this.size > LIMITS.cachedStatements) {
-      this.byStart.clear();
+      this.byKey.clear();
       this.size = 0;
     }
     const known = {
       opening: detached(sql.slice(0, readLength)),
       parsed: { operation, table: detached(table) },
     };
-    this.byStart.set(detached(start), [...candidates, known]);
+    this.byKey.set(key, [...candidates, known]);
     return parsed;
   }
 }

@@ -18,7 +18,10 @@ function stretch(startMs: number, endMs: number): Stretch {
 
 function merge(a: Stretch | undefined, b: Stretch | undefined): Stretch | undefined {
   if (!a || !b) return a ?? b;
-  if (b.startMs < a.startMs) return merge(b, a);
+  return a.startMs <= b.startMs ? mergeUnder(a, b) : mergeUnder(b, a);
+}
+
+function mergeUnder(a: Stretch, b: Stretch): Stretch {
   const merged = merge(a.right, b);
   if ((a.left?.rank ?? 0) < (merged?.rank ?? 0)) {
     a.right = a.left;

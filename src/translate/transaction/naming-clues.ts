@@ -42,8 +42,7 @@ export function gatherClues(tree: SpanTree): NamingClues {
   for (const node of tree) {
     const { span, facts } = node;
     if (facts.ignored) clues.ignored = true;
-    // The root's name stands; failing that, the span that started last has the last word.
-    clues.givenName = root.facts.givenName ?? facts.givenName ?? clues.givenName;
+    clues.givenName = facts.givenName ?? clues.givenName;
     if (node.activity.type !== 'basic') continue;
 
     const framework = frameworkOf(span);
@@ -67,6 +66,8 @@ export function gatherClues(tree: SpanTree): NamingClues {
     }
     if (span.events.length > 0 && span.name === 'graphql.parse') clues.graphqlIsUnparsable = true;
   }
+  // The root's name stands; failing that, the span that started last has had the last word.
+  clues.givenName = root.facts.givenName ?? clues.givenName;
   // The root's route is then only the path at which some router is mounted.
   if (
     clues.expressReached === 'middleware' &&
