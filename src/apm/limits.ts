@@ -37,7 +37,7 @@ export const LIMITS = {
   parentWaitMs: 6 * 60 * 60 * 1000,
   rememberedSpanIds: 20_000,
   /** Spans of finished transactions that wait for the first connect reply's rules. */
-  spansAwaitingConnect: 5000,
+  spansAwaitingConnect: 2000,
   cachedNames: 10_000,
   cachedStatements: 1000,
 } as const;

@@ -85,6 +85,13 @@ export class AppLink implements Member {
     return this.lastApp?.isStopped ? undefined : this.lastApp;
   }
 
+  /** The app last used, if it is this resource's and still reports: the span path's short cut. */
+  readyAppFor(resource: Resource): App | undefined {
+    return resource === this.lastResource && !this.isClosed && !this.lastApp?.isStopped
+      ? this.lastApp
+      : undefined;
+  }
+
   /**
    * Hands `item` to the resource's app, in order, as soon as the app's name is certain. With no
    * resource it goes to the app last used. It never throws, and counts what it cannot hand over.

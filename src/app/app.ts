@@ -102,6 +102,8 @@ export class App {
 
   async shutdown(spentMs = 0): Promise<void> {
     this.guard(() => this.pipeline.close());
+    // A timed sample after the last harvest would be reported as a loss.
+    this.runtimeMetrics?.stop();
     this.runtimeMetrics?.sampleAtNextHarvest();
     await this.connection.shutdown(spentMs);
     this.stopTimers();

@@ -46,6 +46,7 @@ export class RuntimeMetrics {
   private readonly pauses = new Map<string, Timeslice>();
   private lastCpu = readCpu();
   private isSampleDue = false;
+  private cancelDelayProbe: CancelTimer | undefined;
 
   constructor(
     private readonly harvest: Harvest,
@@ -76,6 +77,7 @@ export class RuntimeMetrics {
 
   stop(): void {
     this.gcObserver.disconnect();
+    this.cancelDelayProbe?.();
     for (const cancel of this.cancelTimers) cancel();
   }
 
@@ -138,6 +140,8 @@ export class RuntimeMetrics {
 
   private sampleLoopDelay(): void {
     const startMs = performance.now();
-    this.clock.after(0, () => this.record('Events/wait', (performance.now() - startMs) / 1000));
+    this.cancelDelayProbe = this.clock.after(0, () =>
+      this.record('Events/wait', (performance.now() - startMs) / 1000),
+    );
   }
 }

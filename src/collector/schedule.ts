@@ -4,6 +4,10 @@ import { every, type CancelTimer, type Clock } from '../support/clock';
 import { DEFAULT_PERIOD_MS } from './connect-reply';
 
 const FIRST_HARVEST_MS = 1000;
+/** The early harvest shows that the app is up. The two large samples keep to their own periods. */
+const FIRST_METHODS = HARVEST_METHODS.filter(
+  (method) => method !== 'analytic_event_data' && method !== 'span_event_data',
+);
 const BACK_OFF_SECONDS = [0, 15, 15, 30, 60, 120];
 const LONGEST_BACK_OFF_SECONDS = 300;
 
@@ -12,7 +16,7 @@ export function backOffMs(failures: number): number {
   return (BACK_OFF_SECONDS[failures] ?? LONGEST_BACK_OFF_SECONDS) * 1000;
 }
 
-/** Calls `onDue` soon with every method, and with each method at its own period. */
+/** Calls `onDue` once soon, and then with each method at its own period. */
 export function scheduleHarvests(
   clock: Clock,
   server: ServerSettings,
@@ -26,6 +30,6 @@ export function scheduleHarvests(
     const methods = HARVEST_METHODS.filter((method) => periodOf(method) === periodMs);
     return every(clock, periodMs, () => onDue(methods));
   });
-  timers.push(clock.after(FIRST_HARVEST_MS, () => onDue(HARVEST_METHODS)));
+  timers.push(clock.after(FIRST_HARVEST_MS, () => onDue(FIRST_METHODS)));
   return () => timers.forEach((cancel) => cancel());
 }

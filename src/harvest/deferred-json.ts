@@ -7,8 +7,8 @@ const MAX_WAITING_BYTES = 4096;
  * Most items that win a place lose it again before the harvest, so their JSON waits until it is
  * sent. An item that would hold much of the app's memory meanwhile is written at once.
  */
-export function jsonNowOrLater(write: () => string, heldBytes: number): Json {
-  return heldBytes <= MAX_WAITING_BYTES ? write : write();
+export function mayWait(heldBytes: number): boolean {
+  return heldBytes <= MAX_WAITING_BYTES;
 }
 
 export function readJson(json: Json): string {

@@ -2,7 +2,7 @@ import type { Segment } from '../apm/segment';
 import type { Transaction } from '../apm/transaction';
 import type { Tally } from '../support/ledger';
 import { batchesOf, type Batch } from './batch';
-import { jsonNowOrLater, readJson, type Json } from './deferred-json';
+import { mayWait, readJson, type Json } from './deferred-json';
 import { byPriority, OVERFILL } from './reservoir';
 import { eventEnvelope, type SampleFormat } from './sample-store';
 
@@ -14,8 +14,9 @@ interface Group {
   readonly priority: number;
   readonly durationMs: number;
   readonly failed: boolean;
+  readonly size: number;
   /** Each span, with its links and events behind it. */
-  readonly spans: readonly Json[];
+  readonly spans: () => readonly Json[];
 }
 
 interface Row {
@@ -70,6 +71,7 @@ export class SpanStore {
         priority,
         durationMs: root.durationMs,
         failed,
+        size: segments.length,
         spans: spansOf(transaction, toJson),
       });
     } else {
@@ -90,14 +92,14 @@ export class SpanStore {
         json: (row) => readJson(row.json),
         putBack: (rows, seenInBatch) => this.putBack(rows, seenInBatch),
       },
-      groups.flatMap((group) => group.spans.map((json) => ({ group, json }))),
+      groups.flatMap((group) => group.spans().map((json) => ({ group, json }))),
       seen,
     );
   }
 
   private add(group: Group): void {
     this.groups.push(group);
-    this.size += group.spans.length;
+    this.size += group.size;
     if (this.size > this.capacity * OVERFILL) this.cut();
   }
 
@@ -111,17 +113,16 @@ export class SpanStore {
     let room = capacity;
     const keep = (group: Group): boolean => {
       if (kept.has(group)) return true;
-      if (group.spans.length > room) return false;
+      if (group.size > room) return false;
       kept.add(group);
-      room -= group.spans.length;
+      room -= group.size;
       return true;
     };
     /** Gives the group that fills the reserve. That one may overrun it, up to half of the whole. */
     const fillReserve = (ranking: readonly Group[]): Group | undefined => {
       let left = reserve;
       return ranking.find(
-        (group) =>
-          group.spans.length <= capacity / 2 && keep(group) && (left -= group.spans.length) <= 0,
+        (group) => group.size <= capacity / 2 && keep(group) && (left -= group.size) <= 0,
       );
     };
 
@@ -131,7 +132,7 @@ export class SpanStore {
     // That a large transaction did not fit says nothing of the chances of the next.
     const firstLoser = ranking
       .filter((group) => !keep(group))
-      .find((group) => group.spans.length <= reserve);
+      .find((group) => group.size <= reserve);
     this.thresholds = {
       priority: firstLoser?.priority ?? -Infinity,
       failedPriority: lastFailed?.priority ?? -Infinity,
@@ -150,16 +151,22 @@ export class SpanStore {
       spans.push(json);
       spansByGroup.set(group, spans);
     }
-    for (const [group, spans] of spansByGroup) this.add({ ...group, spans });
+    for (const [group, spans] of spansByGroup)
+      this.add({ ...group, size: spans.length, spans: written(spans) });
   }
 }
 
 function spansOf(
   transaction: Transaction,
   toJson: (segment: Segment, transaction: Transaction) => string,
-): Json[] {
+): Group['spans'] {
   const { segments, heldBytes } = transaction;
-  return segments.map((segment) =>
-    jsonNowOrLater(() => toJson(segment, transaction), heldBytes / segments.length),
-  );
+  if (mayWait(heldBytes / segments.length))
+    return () => segments.map((segment) => () => toJson(segment, transaction));
+  return written(segments.map((segment) => toJson(segment, transaction)));
+}
+
+/** A function of its own, so that the closure holds nothing of the transaction. */
+function written(spans: readonly Json[]): Group['spans'] {
+  return () => spans;
 }

@@ -2,7 +2,7 @@ import { apdexZone } from '../apm/apdex';
 import type { Attributes } from '../apm/attributes';
 import type { Transaction } from '../apm/transaction';
 import { apdexTSecondsOf } from '../config/configuration';
-import { jsonNowOrLater, type Json } from './deferred-json';
+import { mayWait, type Json } from './deferred-json';
 import { addEventIntrinsics } from './intrinsics';
 import type { PayloadContext, WireEvent } from './payload-context';
 
@@ -29,7 +29,7 @@ function intrinsicsOf(transaction: Transaction, context: PayloadContext): Attrib
 export function transactionEventJson(transaction: Transaction, context: PayloadContext): Json {
   const intrinsics = intrinsicsOf(transaction, context);
   const { describe, heldBytes } = transaction.detailSource();
-  return jsonNowOrLater(() => {
+  const write = (): string => {
     const { userAttributes, agentAttributes } = describe();
     const event: WireEvent = [
       intrinsics,
@@ -37,5 +37,6 @@ export function transactionEventJson(transaction: Transaction, context: PayloadC
       context.attributes.limited(agentAttributes, 'transactionEvents'),
     ];
     return JSON.stringify(event);
-  }, heldBytes);
+  };
+  return mayWait(heldBytes) ? write : write();
 }

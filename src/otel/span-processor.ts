@@ -36,7 +36,9 @@ export class NewRelicSpanProcessor {
     try {
       const started = new StartedSpan(span, parentContext);
       this.watch.sawSpan(started, started.hasUnsampledCaller);
-      this.link.use(span.resource, undefined, started, start);
+      const app = this.link.readyAppFor(span.resource);
+      if (app) start(app, started);
+      else this.link.use(span.resource, undefined, started, start);
     } catch (error) {
       this.link.fail(undefined, error);
     }
@@ -45,7 +47,10 @@ export class NewRelicSpanProcessor {
   onEnd(span: SdkSpan): void {
     if (!this.link.isActive) return;
     try {
-      this.link.use(span.resource, 'spans', spanDataOf(span), end);
+      const ended = spanDataOf(span);
+      const app = this.link.readyAppFor(span.resource);
+      if (app) end(app, ended);
+      else this.link.use(span.resource, 'spans', ended, end);
     } catch (error) {
       this.link.fail('spans', error);
     }

@@ -166,6 +166,17 @@ describe('the exporter under a batch processor', () => {
 });
 
 describe('runtime metrics', () => {
+  it('stop with the start of a shutdown, so that none is left over as a loss', async () => {
+    const { collector, options, warnings } = await startBridge({ enabled: false });
+    const clock = new ManualClock();
+    const settings = { ...options, enabled: true, appName: 'shop', flushTimeoutMs: 60_000 };
+    const processor = new NewRelicSpanProcessor(settings, clock);
+    collector.setFaults(({ method }) => void (method === 'shutdown' && clock.advance(5000)));
+    await processor.shutdown();
+    expect(collector.bodies('shutdown')).toHaveLength(1);
+    expect([warnings, processor.stats().dropped]).toEqual([[], {}]);
+  });
+
   it('come with the first flush that has data, unless they are switched off', async () => {
     expect((await report(request())).metric('Memory/Heap/Used')?.count).toBe(1);
     const off = await report(request(), { runtimeMetrics: { enabled: false } });

@@ -21,6 +21,10 @@ const server = (attributes: SpanPlan['attributes'], name = 'serve'): SpanPlan =>
   kind: 'SERVER',
   attributes,
 });
+const layer = (type: string): SpanPlan => ({
+  scope: '@opentelemetry/instrumentation-express',
+  attributes: { 'express.type': type },
+});
 const consumer = (attributes: SpanPlan['attributes']): SpanPlan => ({
   kind: 'CONSUMER',
   attributes,
@@ -43,6 +47,18 @@ describe('transaction names', () => {
     ['WebTransaction/Nodejs/GET/(not found)', routeless('/x', 404)],
     ['WebTransaction/Nodejs/GET/(method not allowed)', routeless('/x', 405)],
     ['WebTransaction/Nodejs/GET/(not implemented)', routeless('/x', 501)],
+    [
+      'WebTransaction/Expressjs/GET/(not found)',
+      request({ 'http.response.status_code': 404 }, { children: [layer('router')] }),
+    ],
+    [
+      'WebTransaction/Expressjs/GET//users/:id',
+      request({ 'http.response.status_code': 404 }, { children: [layer('request_handler')] }),
+    ],
+    [
+      'WebTransaction/Expressjs/GET//',
+      { ...routeless('/x', 400), children: [layer('middleware')] },
+    ],
     ['WebTransaction/NormalizedUri/*', routeless('/x')],
     ['WebTransaction/NormalizedUri/*', server({}, 'GET /people/ada')],
     [

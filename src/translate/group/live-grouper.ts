@@ -9,7 +9,7 @@ import { IdTable } from './id-table';
 import { affordsDetail, BARE_SPAN_BYTES, DETAILED_SPAN_BYTES, SpanNode } from './span-node';
 
 /** Complete groups that wait out the clock's slack. More would outlive the young generation. */
-const MAX_SETTLING = 8;
+const MAX_SETTLING = 4;
 
 class LiveNode extends SpanNode {
   declare parent: LiveNode | undefined;
