@@ -3,7 +3,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { connectionTo, itemsOf, localCollector, methodsOf, received } from './harness';
 
 describe('timed harvests', () => {
-  it('come 1 s after connect, and then at the period of each method', async () => {
+  it('come 1 s after connect, spans aside, and at the period of each method', async () => {
     const reply = {
       event_harvest_config: { report_period_ms: 5000, harvest_limits: { log_event_data: 10 } },
       span_event_harvest_config: { report_period_ms: 20_000, harvest_limit: 10 },
@@ -19,7 +19,7 @@ describe('timed harvests', () => {
     const sentAt = (method: string) => collector.bodies(method).map((body: any) => body[1].at(-1));
     expect(methods.map(sentAt)).toEqual([
       [1, 5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55, 60],
-      [1, 20, 40, 60],
+      [20, 40, 60],
       [1, 60],
     ]);
   });

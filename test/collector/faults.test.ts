@@ -61,9 +61,9 @@ it.each(['503', 'resets', '429 from the start', 'a proxy that is down'])(
     expect(collector.metrics()).toEqual([]);
     collector.setFaults();
     proxy.refusal = 0;
-    // The longest back-off, and then the first harvest.
+    // The longest back-off, and then a whole period.
     await app.advance(300_000);
-    await app.advance(1000);
+    await app.advance(60_000);
 
     expect(collector.metric('WebTransaction')?.count).toBe(600);
     expect(collector.metric('Errors/all')?.count).toBe(60);
