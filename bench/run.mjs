@@ -99,25 +99,24 @@ async function importTime({ run }) {
 }
 
 async function metrics({ run }) {
-  const results = await medians(['otlp', 'http', 'harvest'], rounds, async (name) => {
-    const result = await run('metrics.cjs', name);
-    assert.deepEqual(result.dropped, {});
-    return result;
-  });
-  printTable(
-    'One export of 10,000 series',
-    ['exporter', 'CPU ms', 'wall ms'],
-    Object.entries(results).map(([name, { cpuMs, wallMs }]) => [
-      name === 'otlp' ? name : `bridge, ${name}`,
-      cpuMs.toFixed(1),
-      wallMs.toFixed(1),
-    ]),
-  );
-  target(
-    'less CPU than the OTLP exporter',
-    (results.http.cpuMs / results.otlp.cpuMs).toFixed(2),
-    results.http.cpuMs < results.otlp.cpuMs,
-  );
+  for (const sets of ['shared', 'distinct']) {
+    const results = await medians(['otlp', 'http', 'harvest'], rounds, async (name) => {
+      const result = await run('metrics.cjs', name, sets);
+      assert.deepEqual(result.dropped, {});
+      return result;
+    });
+    printTable(
+      `One export of 10,000 series with ${sets} attribute sets`,
+      ['exporter', 'CPU ms', 'wall ms'],
+      Object.entries(results).map(([name, { cpuMs, wallMs }]) => [
+        name === 'otlp' ? name : `bridge, ${name}`,
+        cpuMs.toFixed(1),
+        wallMs.toFixed(1),
+      ]),
+    );
+    const ratio = results.http.cpuMs / results.otlp.cpuMs;
+    target('less CPU than the OTLP exporter', `${ratio.toFixed(2)} times`, ratio < 1);
+  }
 }
 
 async function express({ env, received }) {

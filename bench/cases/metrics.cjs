@@ -1,4 +1,5 @@
-// Usage: metrics.cjs otlp|http|harvest. Times the export and delivery of 10,000 series, ten times.
+// Usage: metrics.cjs otlp|http|harvest shared|distinct
+// Times the export and delivery of 10,000 series, of ten instruments, ten times.
 const { MeterProvider, MetricReader } = require('@opentelemetry/sdk-metrics');
 
 const ROUNDS = 10;
@@ -24,7 +25,7 @@ class ManualReader extends MetricReader {
   async onShutdown() {}
 }
 
-async function main([name]) {
+async function main([name, sets]) {
   const exporter = exporterFor(name);
   const reader = new ManualReader({
     aggregationTemporalitySelector: (type) => exporter.selectAggregationTemporality(type),
@@ -36,9 +37,13 @@ async function main([name]) {
   let cpuMs = 0;
   let wallMs = 0;
   for (let round = 0; round < ROUNDS; round++) {
-    // No two instruments share a set of attributes, so each series is a metric set of its own.
+    // Instruments that share their attributes share metric sets; otherwise each series has its own.
     for (let n = 0; n < 1000; n++) {
-      const attributes = (owner) => ({ route: `/api/${n % 50}`, tenant: `tenant-${n}`, owner });
+      const attributes = (owner) => ({
+        route: `/api/${n % 50}`,
+        tenant: `tenant-${n}`,
+        pool: sets === 'shared' ? 0 : owner,
+      });
       counters.forEach((counter, index) => counter.add(n + 1, attributes(index)));
       histograms.forEach((histogram, index) => histogram.record(n, attributes(8 + index)));
     }
