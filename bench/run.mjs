@@ -81,13 +81,17 @@ async function stall() {
   const { bridge } = await withSink('local-limits', ({ run }) =>
     medians(['bridge'], rounds, () => run('stall.cjs')),
   );
-  const figures = [bridge.connectMs, bridge.firstMs, bridge.laterMs];
+  const row = (clock) =>
+    ['connect', 'first', 'later'].map((phase) => bridge[phase + clock].toFixed(1));
   printTable(
     'Longest event-loop stall, ms',
-    ['connect', 'first full harvest', 'later full harvest'],
-    [figures.map((ms) => ms.toFixed(1))],
+    ['clock', 'connect', 'first full harvest', 'later full harvest'],
+    [
+      ['wall', ...row('WallMs')],
+      ["main thread's CPU", ...row('CpuMs')],
+    ],
   );
-  const worstMs = Math.max(bridge.firstMs, bridge.laterMs);
+  const worstMs = Math.max(bridge.firstWallMs, bridge.laterWallMs);
   target('a harvest stalls under 10 ms', `${worstMs.toFixed(1)} ms`, worstMs < 10);
 }
 
@@ -107,11 +111,12 @@ async function metrics({ run }) {
     });
     printTable(
       `One export of 10,000 series with ${sets} attribute sets`,
-      ['exporter', 'CPU ms', 'wall ms'],
-      Object.entries(results).map(([name, { cpuMs, wallMs }]) => [
+      ['exporter', 'CPU ms', 'wall ms', 'CPU ms of the first'],
+      Object.entries(results).map(([name, { cpuMs, wallMs, firstCpuMs }]) => [
         name === 'otlp' ? name : `bridge, ${name}`,
         cpuMs.toFixed(1),
         wallMs.toFixed(1),
+        firstCpuMs.toFixed(1),
       ]),
     );
     const ratio = results.http.cpuMs / results.otlp.cpuMs;

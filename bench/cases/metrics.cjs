@@ -1,8 +1,9 @@
 // Usage: metrics.cjs otlp|http|harvest shared|distinct
-// Times the export and delivery of 10,000 series, of ten instruments, ten times.
+// Times the export and delivery of 10,000 series, of ten instruments, again and again.
+const { setTimeout: sleep } = require('node:timers/promises');
 const { MeterProvider, MetricReader } = require('@opentelemetry/sdk-metrics');
 
-const ROUNDS = 10;
+const ROUNDS = 15;
 const port = Number(process.env.BENCH_HTTP_PORT);
 
 function exporterFor(name) {
@@ -34,8 +35,7 @@ async function main([name, sets]) {
   const counters = Array.from({ length: 8 }, (_, n) => meter.createCounter(`counter.${n}`));
   const histograms = Array.from({ length: 2 }, (_, n) => meter.createHistogram(`histogram.${n}`));
 
-  let cpuMs = 0;
-  let wallMs = 0;
+  const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {
     // Instruments that share their attributes share metric sets; otherwise each series has its own.
     for (let n = 0; n < 1000; n++) {
@@ -48,6 +48,7 @@ async function main([name, sets]) {
       histograms.forEach((histogram, index) => histogram.record(n, attributes(8 + index)));
     }
     const { resourceMetrics } = await reader.collect();
+    await sleep(50); // So that the clean-up of the SDK's garbage is not charged to the export.
     const [cpuBefore, startMs] = [process.cpuUsage(), performance.now()];
     const { code, error } = await new Promise((resolve) =>
       exporter.export(resourceMetrics, resolve),
@@ -55,11 +56,11 @@ async function main([name, sets]) {
     if (code !== 0) throw error;
     await exporter.forceFlush();
     const { user, system } = process.cpuUsage(cpuBefore);
-    cpuMs += (user + system) / 1000;
-    wallMs += performance.now() - startMs;
+    rounds.push({ cpuMs: (user + system) / 1000, wallMs: performance.now() - startMs });
   }
   const dropped = exporter.stats?.().dropped ?? {};
-  process.send({ cpuMs: cpuMs / ROUNDS, wallMs: wallMs / ROUNDS, dropped }, () => process.exit());
+  const typical = rounds.toSorted((a, b) => a.cpuMs - b.cpuMs)[ROUNDS >> 1];
+  process.send({ ...typical, firstCpuMs: rounds[0].cpuMs, dropped }, () => process.exit());
 }
 
 void main(process.argv.slice(2));

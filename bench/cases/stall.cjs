@@ -5,20 +5,27 @@ const { TracerProvider } = require('@opentelemetry/sdk-trace');
 const bridge = require('../../dist/cjs/index.js');
 const { serveRequests } = require('../workload.cjs');
 
-async function longestStallMs(work) {
-  let longestMs = 0;
-  let lastMs = performance.now();
+/** Wall time includes any wait for a core; the main thread's CPU time does not. */
+function readClocks() {
+  const { user, system } = process.threadCpuUsage();
+  return { WallMs: performance.now(), CpuMs: (user + system) / 1000 };
+}
+
+async function longestStall(phase, work) {
+  const longest = {};
+  let last = readClocks();
   const tick = () => {
-    const nowMs = performance.now();
-    longestMs = Math.max(longestMs, nowMs - lastMs);
-    lastMs = nowMs;
+    const now = readClocks();
+    for (const clock in now)
+      longest[phase + clock] = Math.max(longest[phase + clock] ?? 0, now[clock] - last[clock]);
+    last = now;
   };
   // A timer rather than a busy loop, which would take a core from the compression.
   const timer = setInterval(tick, 1);
   await work();
   tick();
   clearInterval(timer);
-  return longestMs;
+  return longest;
 }
 
 async function main() {
@@ -26,10 +33,10 @@ async function main() {
   const processor = new bridge.NewRelicSpanProcessor(options);
   const logs = new bridge.NewRelicLogRecordProcessor(options);
   api.trace.setGlobalTracerProvider(new TracerProvider({ spanProcessors: [processor] }));
-  const connectMs = await longestStallMs(() => processor.forceFlush());
+  const connect = await longestStall('connect', () => processor.forceFlush());
   await new Promise((resolve) => setTimeout(resolve, 1200)); // Past the timed harvest that follows a connect.
 
-  async function harvest() {
+  async function harvest(phase) {
     await serveRequests(api, 10_000);
     const record = {
       hrTime: [Math.floor(Date.now() / 1000), 0],
@@ -43,9 +50,9 @@ async function main() {
     for (let n = 0; n < 2000; n++) bridge.recordMetric(`Queue/q${n}`, n);
     for (let n = 0; n < 100; n++) bridge.noticeError(new Error(`order ${n} failed`));
     await new Promise(setImmediate);
-    return longestStallMs(() => processor.forceFlush());
+    return longestStall(phase, () => processor.forceFlush());
   }
-  process.send({ connectMs, firstMs: await harvest(), laterMs: await harvest() }, () =>
+  process.send({ ...connect, ...(await harvest('first')), ...(await harvest('later')) }, () =>
     process.exit(),
   );
 }

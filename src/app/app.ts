@@ -1,9 +1,9 @@
-import { getHeapStatistics } from 'node:v8';
 import { LIMITS } from '../apm/limits';
 import { Connection } from '../collector/connection';
 import type { ServerSettings } from '../config/server-settings';
 import type { Settings } from '../config/settings';
 import type { Harvest } from '../harvest/harvest';
+import { builtin } from '../support/builtins';
 import { every, type CancelTimer, type Clock } from '../support/clock';
 import type { Ledger } from '../support/ledger';
 import type { Log } from '../support/log';
@@ -48,7 +48,7 @@ export class App {
   ) {
     const budgetBytes = Math.min(
       LIMITS.heldBytes,
-      getHeapStatistics().heap_size_limit * LIMITS.heldShareOfHeap,
+      builtin('node:v8').getHeapStatistics().heap_size_limit * LIMITS.heldShareOfHeap,
     );
     this.pipeline = new Pipeline({ settings: local, log, clock, budgetBytes });
     this.harvest = this.pipeline.harvest;

@@ -1,6 +1,6 @@
-import { deflateSync } from 'node:zlib';
+import { builtin } from '../support/builtins';
 
 /** How the Node agent packs the bulky part of a trace or a slow query. */
 export function blob(value: unknown): string {
-  return deflateSync(JSON.stringify(value)).toString('base64');
+  return builtin('node:zlib').deflateSync(JSON.stringify(value)).toString('base64');
 }

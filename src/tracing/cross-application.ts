@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { builtin } from '../support/builtins';
 import type { Configuration } from '../config/configuration';
 import { obfuscate, reveal, revealList } from './encoding';
 import type { Exchange } from './exchange';
@@ -74,7 +74,11 @@ export function parseCallingApp(
 /** Stands for the chain of transactions that led to this one. */
 export function pathHashOf(appName: string, transactionName: string, referring = ''): string {
   const before = PATH_HASH.test(referring) ? parseInt(referring, 16) : 0;
-  const own = createHash('md5').update(`${appName};${transactionName}`).digest().readUInt32BE(12);
+  const own = builtin('node:crypto')
+    .createHash('md5')
+    .update(`${appName};${transactionName}`)
+    .digest()
+    .readUInt32BE(12);
   return ((((before << 1) | (before >>> 31)) ^ own) >>> 0).toString(16).padStart(8, '0');
 }
 

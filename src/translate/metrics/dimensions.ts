@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import { AGENT_LIMITS } from '../../integration/payload';
+import { builtin } from '../../support/builtins';
 import { toScalar, type Scalar } from '../../support/scalar';
 import { truncateBytes } from '../../support/text';
 import type { OtelAttributes } from '../telemetry';
@@ -83,5 +83,5 @@ function keyPart(given: unknown): string {
 }
 
 function digest(key: string): string {
-  return createHash('sha256').update(key, 'utf16le').digest('base64');
+  return builtin('node:crypto').createHash('sha256').update(key, 'utf16le').digest('base64');
 }

@@ -1,0 +1,15 @@
+import { createRequire } from 'node:module';
+
+interface Builtins {
+  'node:crypto': typeof import('node:crypto');
+  'node:v8': typeof import('node:v8');
+  'node:zlib': typeof import('node:zlib');
+}
+
+/** Any absolute path will do for Node's own modules, and this one survives bundling. */
+const load = createRequire(process.execPath);
+
+/** One of Node's modules, loaded on first use. Together these would be a quarter of our import time. */
+export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
+  return load(name) as Builtins[Name];
+}
