@@ -12,7 +12,9 @@ import type {
   Resource,
   Scope,
   SpanData,
+  SpanEvent,
   SpanKind,
+  SpanLink,
   SpanStatus,
 } from '../translate/telemetry';
 import { claimExchange, exchangeOf } from './exchanges';
@@ -67,7 +69,7 @@ export function isSampled({ traceFlags }: SpanContext): boolean {
 
 function parentIdOf(span: SdkSpan): string | undefined {
   const id = span.parentSpanContext?.spanId ?? span.parentSpanId;
-  return id === NO_PARENT || id === '' ? undefined : id;
+  return id === '' || (id?.[0] === '0' && id === NO_PARENT) ? undefined : id;
 }
 
 function scopeOf(span: SdkSpan): Scope {
@@ -79,50 +81,72 @@ function textOf(name: unknown): string {
   return typeof name === 'string' ? name : String(name);
 }
 
+/**
+ * A class, because V8 watches object literals: had the first spans all been kept, as they are, it
+ * would put every later one straight into the old generation, at half as much again per span.
+ */
+class EndedSpan implements SpanData {
+  readonly traceId: string;
+  readonly spanId: string;
+  readonly parentSpanId: string | undefined;
+  readonly kind: SpanKind;
+  readonly scope: Scope;
+  readonly startMs: number;
+  readonly name: string;
+  readonly durationMs: number;
+  readonly sampled: boolean;
+  readonly traceState: string | undefined;
+  readonly exchange: SpanData['exchange'];
+  readonly attributes: OtelAttributes;
+  readonly status: SpanStatus;
+  readonly statusMessage: string | undefined;
+  readonly events: SpanData['events'];
+  readonly links: SpanData['links'];
+  readonly resource: Resource;
+
+  constructor(
+    span: SdkSpan,
+    readonly parentIsRemote: boolean | undefined,
+  ) {
+    const context = span.spanContext();
+    const { startTime, endTime, status, events, links, parentSpanContext } = span;
+    const durationMs = (endTime[0] - startTime[0]) * 1e3 + (endTime[1] - startTime[1]) / 1e6;
+    const hasCaller = parentIsRemote !== false;
+    this.traceId = context.traceId;
+    this.spanId = context.spanId;
+    this.parentSpanId = parentIdOf(span);
+    this.kind = KINDS[span.kind] ?? 'internal';
+    this.scope = scopeOf(span);
+    this.startMs = toMs(startTime) || 0;
+    this.name = textOf(span.name);
+    this.durationMs = durationMs > 0 && durationMs < Infinity ? durationMs : 0;
+    this.sampled = isSampled(context);
+    this.traceState = hasCaller
+      ? ownTraceState(parentSpanContext ?? context)?.serialize()
+      : undefined;
+    this.exchange = hasCaller || !parentSpanContext ? exchangeOf(span) : undefined;
+    this.attributes = span.attributes;
+    this.status = STATUSES[status.code] ?? 'unset';
+    this.statusMessage = status.message;
+    this.events = events.length === 0 ? NOTHING : events.map(eventOf);
+    this.links = links.length === 0 ? NOTHING : links.map(linkOf);
+    this.resource = span.resource;
+  }
+}
+
+function eventOf({ name, time, attributes = NO_ATTRIBUTES }: SdkSpan['events'][number]): SpanEvent {
+  return { name: textOf(name), timeMs: toMs(time), attributes };
+}
+
+function linkOf({ context, attributes = NO_ATTRIBUTES }: SdkSpan['links'][number]): SpanLink {
+  return { traceId: context.traceId, spanId: context.spanId, attributes };
+}
+
 export function spanDataOf(
   span: SdkSpan,
   parentIsRemote = span.parentSpanContext && span.parentSpanContext.isRemote === true,
 ): SpanData {
-  const context = span.spanContext();
-  const { startTime, endTime, status, events, links } = span;
-  const durationMs = (endTime[0] - startTime[0]) * 1e3 + (endTime[1] - startTime[1]) / 1e6;
-  return {
-    traceId: context.traceId,
-    spanId: context.spanId,
-    parentSpanId: parentIdOf(span),
-    parentIsRemote,
-    kind: KINDS[span.kind] ?? 'internal',
-    startMs: toMs(startTime) || 0,
-    name: textOf(span.name),
-    durationMs: durationMs > 0 && durationMs < Infinity ? durationMs : 0,
-    sampled: isSampled(context),
-    traceState:
-      parentIsRemote === false
-        ? undefined
-        : ownTraceState(span.parentSpanContext ?? context)?.serialize(),
-    exchange: parentIsRemote === false && span.parentSpanContext ? undefined : exchangeOf(span),
-    attributes: span.attributes,
-    status: STATUSES[status.code] ?? 'unset',
-    statusMessage: status.message,
-    events:
-      events.length === 0
-        ? NOTHING
-        : events.map(({ name, time, attributes = NO_ATTRIBUTES }) => ({
-            name: textOf(name),
-            timeMs: toMs(time),
-            attributes,
-          })),
-    links:
-      links.length === 0
-        ? NOTHING
-        : links.map(({ context: { traceId, spanId }, attributes = NO_ATTRIBUTES }) => ({
-            traceId,
-            spanId,
-            attributes,
-          })),
-    scope: scopeOf(span),
-    resource: span.resource,
-  };
+  return new EndedSpan(span, parentIsRemote);
 }
 
 /** A span that has started. It keeps the SDK's own object, which the helper calls write to. */

@@ -1,4 +1,6 @@
 const MAX_UTF8_BYTES_PER_CODE_UNIT = 3;
+/** V8 copies a shorter substring anyway. */
+const MIN_VIEW_LENGTH = 13;
 
 export function fitsBytes(text: string, maxBytes: number): boolean {
   if (text.length * MAX_UTF8_BYTES_PER_CODE_UNIT <= maxBytes) return true;
@@ -15,7 +17,7 @@ export function truncateBytes(text: string, maxBytes: number): string {
 
 /** A copy that can be kept: V8 makes a substring a view that holds its whole source alive. */
 export function detached(text: string): string {
-  return Buffer.from(text).toString();
+  return text.length < MIN_VIEW_LENGTH ? text : Buffer.from(text).toString();
 }
 
 /** Spells out control and direction characters, so that text cannot drive a terminal. */

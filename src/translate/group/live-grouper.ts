@@ -40,7 +40,8 @@ class Group {
     readonly traceId: string,
     readonly root: LiveNode,
   ) {
-    this.nodes = [root];
+    // Not a literal: V8 would learn from the first, kept, trees to allocate all of them as old.
+    this.nodes = Array.of(root) as Group['nodes'];
   }
 }
 
