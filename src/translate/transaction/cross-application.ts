@@ -39,7 +39,7 @@ export function applyCrossApplication(
   if (!keys) return undefined;
   for (const node of tree) nameCallee(node, keys);
 
-  const [{ id, span }] = tree;
+  const { id, span } = tree[0];
   const { crossProcessId: clientId, referrer } = parseCallingApp(span.exchange, keys) ?? {};
   const sent = span.exchange?.sentPathHashes;
   if (!referrer && !sent) return { clientId, trip: undefined };

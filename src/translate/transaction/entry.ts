@@ -22,7 +22,7 @@ export function entryKind(
   tree: SpanTree,
   { transactions }: Settings,
 ): TransactionKind | { readonly skip: SkipReason } {
-  const [{ span, facts, activity }] = tree;
+  const { span, facts, activity } = tree[0];
   if (span.kind === 'server') {
     // Next.js takes a request in twice: once to run its middleware, and then to serve it.
     if (facts.middlewareOnly) return { skip: 'libraryWork' };

@@ -130,7 +130,7 @@ export function errorsOf(
   ledger: Ledger,
 ): readonly NoticedError[] {
   if (!settings.errorCollector.enabled) return NO_ERRORS;
-  const [root] = tree;
+  const root = tree[0];
   const outcome = outcomeOf(root, settings);
   if (outcome.type !== 'failed' && tree.every((node) => node.span.events.length === 0))
     return NO_ERRORS;

@@ -28,7 +28,7 @@ function lendsRoute({ span, facts }: SpanNode, root: SpanNode): boolean {
 }
 
 export function gatherClues(tree: SpanTree): NamingClues {
-  const [root] = tree;
+  const root = tree[0];
   const clues: NamingClues = {
     ignored: false,
     givenName: undefined,

@@ -53,7 +53,7 @@ export class SpanTransaction implements Transaction {
     { name, rule }: TransactionName,
     private readonly context: TranslationContext,
   ) {
-    const [root] = segments;
+    const root = segments[0];
     const { span, facts } = root;
     const inbound = inboundOf(root, context.settings);
     this.id = root.id;
