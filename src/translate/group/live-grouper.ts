@@ -40,8 +40,8 @@ class Group {
     readonly traceId: string,
     readonly root: LiveNode,
   ) {
-    // Not a literal: V8 would learn from the first, kept, trees to allocate all of them as old.
-    this.nodes = Array.of(root) as Group['nodes'];
+    // A copy, or V8 would learn from the first trees, which are kept, to allocate them all as old.
+    this.nodes = [root].slice() as Group['nodes'];
   }
 }
 
