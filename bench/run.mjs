@@ -54,7 +54,9 @@ async function scale({ run }) {
   const rows = [];
   for (const [shape, count] of [
     ['requests', REQUESTS * 10],
+    ['wide', 50_000],
     ['wide', 100_000],
+    ['deep', 50_000],
     ['deep', 100_000],
   ]) {
     const { floor, bridge } = await medians(['floor', 'bridge'], rounds, (subject) =>
@@ -125,12 +127,12 @@ async function metrics({ run }) {
 }
 
 async function express({ env, received }) {
-  const results = await medians(SUBJECTS, Math.min(rounds, 3), async (subject) => {
+  const results = await medians(SUBJECTS, rounds, async (subject) => {
     const { child, message, exited } = await launch('cases/express.cjs', [subject], env);
     const load = (duration) =>
       autocannon({ url: `http://127.0.0.1:${message.port}/users/1`, connections: 10, duration });
     await load(3);
-    const { requests, non2xx, errors } = await load(6);
+    const { requests, non2xx, errors } = await load(5);
     child.disconnect();
     await exited;
     await received();

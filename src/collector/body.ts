@@ -5,7 +5,7 @@ export interface Body {
 
 const MAX_PLAIN_BYTES = 65_536;
 /** How long serialising may run before the event loop gets a turn. */
-const SLICE_MS = 2;
+const SLICE_MS = 1;
 /** The fastest level: higher ones cost the app more CPU than the bytes they save are worth. */
 const GZIP_LEVEL = 1;
 

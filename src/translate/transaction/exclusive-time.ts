@@ -70,7 +70,8 @@ export function assignExclusiveTimes(tree: SpanTree): number {
     totalMs += node.exclusiveMs;
     if (node.parent) {
       const own = merge(merge(early, stretch(fromMs, Math.max(endMs, reachMs))), later);
-      descendantsOf[node.parent.index] = merge(descendantsOf[node.parent.index], own);
+      // Siblings come last to first, so this one mostly goes on top, in constant time.
+      descendantsOf[node.parent.index] = merge(own, descendantsOf[node.parent.index]);
     }
   }
   return totalMs;
