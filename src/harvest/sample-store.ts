@@ -22,10 +22,7 @@ export function eventEnvelope(
   return [`[${runIdJson},${JSON.stringify(meta)},`, ']'];
 }
 
-/**
- * The items of one method that have the highest priority. They are held as JSON, which is compact
- * and lets go of the app's objects.
- */
+/** The items of one method that have the highest priority, as JSON or as the way to make it. */
 export class SampleStore {
   private readonly reservoir: Reservoir<Json>;
   private readonly sampledOut: Tally;
