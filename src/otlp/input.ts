@@ -29,10 +29,10 @@ export class BadInput extends Error {}
 export class OverLimit extends BadInput {}
 
 /** What a format's reader gives. It does not know the name of the file. */
-export type Finding =
+export type ReaderItem =
   | Exclude<InputItem, { type: 'problem' }>
   | { type: 'problem'; line: number | undefined; cause: string };
 
-export function problem(cause: string, line?: number): Finding {
+export function problem(cause: string, line?: number): ReaderItem {
   return { type: 'problem', line, cause };
 }

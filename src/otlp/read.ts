@@ -4,7 +4,7 @@ import { detectFormat, type Format } from './bytes/format';
 import { gunzip } from './bytes/gzip';
 import { utf16ToUtf8 } from './bytes/utf16';
 import { ResourceCache } from './convert/conversion';
-import { type Finding, type InputItem, problem } from './input';
+import { type InputItem, problem, type ReaderItem } from './input';
 import { readJson } from './json/stream';
 import { readProtobuf } from './protobuf/stream';
 
@@ -18,29 +18,29 @@ export async function* readInput(
   bytes: AsyncIterable<Uint8Array>,
   name: string,
 ): AsyncGenerator<InputItem> {
-  const toItem = (finding: Finding): InputItem => {
-    if (finding.type !== 'problem') return finding;
-    const { line, cause } = finding;
+  const withFile = (item: ReaderItem): InputItem => {
+    if (item.type !== 'problem') return item;
+    const { line, cause } = item;
     return { type: 'problem', problem: { file: name, line, cause: printable(cause) } };
   };
 
   const reader = new ByteReader(bytes);
   try {
     const format = await detectFormat(reader);
-    const findings = format.type === 'gzip' ? readGzip(reader) : readFormat(reader, format);
+    const items = format.type === 'gzip' ? readGzip(reader) : readFormat(reader, format);
     let isEmpty = true;
-    for await (const finding of findings) {
+    for await (const item of items) {
       isEmpty = false;
-      yield toItem(finding);
+      yield withFile(item);
     }
-    if (isEmpty) yield toItem(problem('the input is empty'));
+    if (isEmpty) yield withFile(problem('the input is empty'));
   } finally {
     await reader.close();
   }
 }
 
-async function* readGzip(compressed: ByteReader): AsyncGenerator<Finding> {
-  const damage: Finding[] = [];
+async function* readGzip(compressed: ByteReader): AsyncGenerator<ReaderItem> {
+  const damage: ReaderItem[] = [];
   const reader = new ByteReader(gunzip(compressed.rest(), (cause) => damage.push(problem(cause))));
   try {
     yield* readFormat(reader, await detectFormat(reader));
@@ -50,7 +50,7 @@ async function* readGzip(compressed: ByteReader): AsyncGenerator<Finding> {
   }
 }
 
-function readFormat(reader: ByteReader, format: Format): AsyncIterable<Finding> | Finding[] {
+function readFormat(reader: ByteReader, format: Format): AsyncIterable<ReaderItem> | ReaderItem[] {
   const resources = new ResourceCache();
   switch (format.type) {
     case 'utf-8':

@@ -23,14 +23,13 @@ export interface OtlpRequest {
   readonly body: Uint8Array;
 }
 
-/** The response has to be in the same format. */
 export type BodyFormat = 'json' | 'protobuf';
 
 /** HTTP 413, 415 and 400. */
 export type RefusalReason = 'too_large' | 'unsupported_type' | 'malformed';
 
 export type DecodedRequest =
-  | { type: 'accepted'; format: BodyFormat; telemetry: Telemetry; problems: readonly string[] }
+  | { type: 'accepted'; telemetry: Telemetry; problems: readonly string[] }
   | { type: 'refused'; reason: RefusalReason; cause: string };
 
 const FORMATS = new Map<string, BodyFormat>([
@@ -50,10 +49,15 @@ const TOO_LARGE = `the body is over the limit of ${MAX_BODY_BYTES / MIB} MiB`;
 /** Shared, so that a service has one resource object across its requests. */
 const resources = new ResourceCache();
 
+/** Nothing, for a type that OTLP does not have. */
+export function formatOf(contentType = ''): BodyFormat | undefined {
+  return FORMATS.get(contentType.replace(/;.*/, '').trim().toLowerCase());
+}
+
 /** Decodes one OTLP/HTTP body. Bad records are left out and named in `problems`. */
 export function decodeRequest(request: OtlpRequest): DecodedRequest {
   const { signal, contentType = '', contentEncoding = '', body } = request;
-  const format = FORMATS.get(contentType.replace(/;.*/, '').trim().toLowerCase());
+  const format = formatOf(contentType);
   if (format === undefined)
     return refused(
       'unsupported_type',
@@ -75,12 +79,7 @@ export function decodeRequest(request: OtlpRequest): DecodedRequest {
       format === 'json' ? fromJson(bytes, signal) : fromProtobuf(bytes, signal),
       conversion,
     );
-    return {
-      type: 'accepted',
-      format,
-      telemetry: conversion.telemetry,
-      problems: conversion.causes,
-    };
+    return { type: 'accepted', telemetry: conversion.telemetry, problems: conversion.causes };
   } catch (error) {
     if (!(error instanceof BadInput)) throw error;
     return refused(error instanceof OverLimit ? 'too_large' : 'malformed', error.message);

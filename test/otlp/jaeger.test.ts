@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { faults, names, readValue, SPAN_ID, TRACE_ID } from './helpers';
+import { faults, names, readValue, SPAN_ID, TRACE_ID, traces } from './helpers';
 
 const tag = (key: string, type: string, value: unknown) => ({ key, type, value });
 const processes = { my_shop: { serviceName: 'shop', tags: [tag('process.pid', 'int64', 7)] } };
@@ -96,6 +96,11 @@ test.each([
 
 test('reads one trace without the wrapper', async () => {
   expect(names(await readValue(download(span()).data[0]))).toEqual(['GET /']);
+});
+
+test('finds a process with a key in snake case, in an array that has OTLP too', async () => {
+  const result = await readValue([traces(), download(span())]);
+  expect([names(result), faults(result)]).toEqual([['GET /'], []]);
 });
 
 test('reports a span of an unknown process and keeps the others', async () => {

@@ -52,6 +52,13 @@ test('hands over other JSON unchanged, with its line', async () => {
   ]);
 });
 
+test('hands over other JSON unchanged from an array that has OTLP too', async () => {
+  const recording = { method: 'error_data', body: [{ user_id: 1234567890123456 }] };
+  const result = await read(JSON.stringify([recording, requests[0]]));
+  expect(result.others).toEqual([{ value: recording, line: 1 }]);
+  expect(names(result)).toEqual([NAMES[0]]);
+});
+
 describe('bad lines', () => {
   test('reports a line cut off at any place, and keeps its neighbours', async () => {
     const whole = line('cut');

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { decodeRequest, MAX_BODY_BYTES, type OtlpRequest } from '../../src/otlp/request';
+import { decodeRequest, formatOf, MAX_BODY_BYTES, type OtlpRequest } from '../../src/otlp/request';
 import { line, protobufSpan, request, span, traces } from './helpers';
 
 const protobuf = { contentType: 'application/x-protobuf' };
@@ -17,19 +17,23 @@ const decode = (body: string | Buffer, options: Partial<OtlpRequest> = {}) =>
   });
 
 test.each([
-  ['JSON with a charset', 'json', line('a'), { contentType: 'Application/JSON; charset=utf-8' }],
-  ['JSON with a byte-order mark', 'json', '\ufeff' + line('a'), {}],
-  ['JSON at the size limit', 'json', line('a').padEnd(MAX_BODY_BYTES), {}],
-  ['JSON in gzip', 'json', gzipSync(line('a')), gzip],
-  ['protobuf in gzip', 'protobuf', gzipSync(message), { ...protobuf, ...gzip }],
-])('accepts %s', (_, format, body, options) => {
+  ['JSON with a charset', line('a'), { contentType: 'Application/JSON; charset=utf-8' }],
+  ['JSON with a byte-order mark', '\ufeff' + line('a'), {}],
+  ['JSON at the size limit', line('a').padEnd(MAX_BODY_BYTES), {}],
+  ['JSON in gzip', gzipSync(line('a')), gzip],
+  ['protobuf in gzip', gzipSync(message), { ...protobuf, ...gzip }],
+])('accepts %s', (_, body, options) => {
   const telemetry = { spans: [{ name: 'a' }] };
-  expect(decode(body, options)).toMatchObject({
-    type: 'accepted',
-    format,
-    telemetry,
-    problems: [],
-  });
+  expect(decode(body, options)).toMatchObject({ type: 'accepted', telemetry, problems: [] });
+});
+
+test.each([
+  ['Application/JSON; charset=utf-8', 'json'],
+  ['application/x-protobuf', 'protobuf'],
+  ['application/protobuf', 'protobuf'],
+  ['text/plain', undefined],
+])('takes the type %s for %s', (contentType, format) => {
+  expect(formatOf(contentType)).toBe(format);
 });
 
 test('accepts an empty request in either format', () => {

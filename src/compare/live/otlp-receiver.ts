@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import Pbf from 'pbf';
 import type { Telemetry } from '../../otlp/read';
-import { decodeRequest, MAX_BODY_BYTES } from '../../otlp/request';
+import { decodeRequest, formatOf, MAX_BODY_BYTES } from '../../otlp/request';
 import type { BodyFormat, OtlpRequest, RefusalReason, Signal } from '../../otlp/request';
 import { readBody } from '../../testing/body';
 
@@ -31,7 +31,7 @@ export async function receiveOtlp(
   const causes = decoded.type === 'refused' ? [decoded.cause] : decoded.problems;
   for (const cause of causes) listener.onProblem(`POST /v1/${signal}`, cause);
 
-  const format: BodyFormat = /protobuf/i.test(contentType ?? '') ? 'protobuf' : 'json';
+  const format = formatOf(contentType) ?? 'json';
   response.setHeader(
     'Content-Type',
     format === 'json' ? 'application/json' : 'application/x-protobuf',

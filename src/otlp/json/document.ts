@@ -2,7 +2,7 @@ import { Conversion, type ResourceCache } from '../convert/conversion';
 import { convertRequest, isExportRequest } from '../convert/export-request';
 import type { Fields } from '../convert/fields';
 import { convertJaeger, isJaeger } from '../convert/jaeger';
-import { BadInput, type Finding, problem } from '../input';
+import { BadInput, type ReaderItem, problem } from '../input';
 import { type Json, withCamelCaseKeys, withExactIntegers } from './parse';
 
 /** Reads one document: OTLP, a Jaeger download, a list of those, or something else. */
@@ -10,20 +10,25 @@ export function* readDocument(
   { text, value }: Json,
   line: number,
   resources: ResourceCache,
-): Generator<Finding> {
+): Generator<ReaderItem> {
   const members = membersOf(value);
   const hasOtlp = members.some(isExportRequest);
-  if (!hasOtlp && !members.some(isJaeger)) {
+  const hasJaeger = members.some(isJaeger);
+  if (!hasOtlp && !hasJaeger) {
     yield { type: 'other', value, line };
     return;
   }
 
-  const canonical = withExactIntegers(hasOtlp ? withCamelCaseKeys(text) : text);
-  for (const member of canonical === text ? members : membersOf(JSON.parse(canonical))) {
+  // A list can mix kinds, and what is rewritten for one would damage the others.
+  const membersIn = (rewritten: string): readonly unknown[] =>
+    rewritten === text ? members : membersOf(JSON.parse(rewritten));
+  const asOtlp = hasOtlp ? membersIn(withExactIntegers(withCamelCaseKeys(text))) : [];
+  const asJaeger = hasJaeger ? membersIn(withExactIntegers(text)) : [];
+  for (const [index, member] of members.entries()) {
     const conversion = new Conversion(resources);
     try {
-      if (isExportRequest(member)) convertRequest(member as Fields, conversion);
-      else if (isJaeger(member)) convertJaeger(member as Fields, conversion);
+      if (isExportRequest(member)) convertRequest(asOtlp[index] as Fields, conversion);
+      else if (isJaeger(member)) convertJaeger(asJaeger[index] as Fields, conversion);
       else {
         yield { type: 'other', value: member, line };
         continue;

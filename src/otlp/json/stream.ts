@@ -1,6 +1,6 @@
 import { slices } from '../bytes/byte-reader';
 import type { ResourceCache } from '../convert/conversion';
-import { type Finding, problem } from '../input';
+import { type ReaderItem, problem } from '../input';
 import { MAX_BAD_RECORDS, MAX_DOCUMENT_BYTES, MIB } from '../limits';
 import { readDocument } from './document';
 import { type Fault, type Parsed, parsePiece } from './salvage';
@@ -15,7 +15,7 @@ const MAX_FAULTS_WITHOUT_JSON = 3;
 export async function* readJson(
   chunks: AsyncIterable<Buffer>,
   resources: ResourceCache,
-): AsyncGenerator<Finding> {
+): AsyncGenerator<ReaderItem> {
   // Faults wait for the first good document. Many faults without one mean some other kind of
   // file, and that is one problem.
   let waiting: Fault[] | undefined = [];
@@ -31,7 +31,7 @@ export async function* readJson(
   if (waiting !== undefined) yield* summarise(waiting);
 }
 
-function summarise(faults: readonly Fault[]): Finding[] {
+function summarise(faults: readonly Fault[]): ReaderItem[] {
   const [first] = faults;
   if (first === undefined || faults.length <= MAX_FAULTS_WITHOUT_JSON)
     return faults

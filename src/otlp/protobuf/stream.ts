@@ -1,7 +1,7 @@
 import type { ByteReader } from '../bytes/byte-reader';
 import { Conversion, type ResourceCache } from '../convert/conversion';
 import { convertRequest } from '../convert/export-request';
-import { BadInput, type Finding, problem } from '../input';
+import { BadInput, type ReaderItem, problem } from '../input';
 import { MAX_DOCUMENT_BYTES, MIB } from '../limits';
 import { decodeProtobuf } from './decode';
 import { detectSignal } from './signal';
@@ -32,9 +32,9 @@ export async function* readProtobuf(
   reader: ByteReader,
   framing: keyof typeof FRAMINGS,
   resources: ResourceCache,
-): AsyncGenerator<Finding> {
+): AsyncGenerator<ReaderItem> {
   let offset = 0;
-  const placed = (cause: string): Finding => problem(`protobuf at byte ${offset}: ${cause}`);
+  const placed = (cause: string): ReaderItem => problem(`protobuf at byte ${offset}: ${cause}`);
   try {
     for (let head; (head = await reader.peek(MAX_HEADER_BYTES)).length > 0;) {
       const [skip, length] = FRAMINGS[framing](head);
