@@ -122,7 +122,7 @@ async function show(
 ): Promise<void> {
   if (html !== undefined) await writePage(model, html);
   if (html !== undefined && !json) return;
-  const output = new LineWriter(process.stdout, 'the output');
+  const output = new LineWriter(process.stdout);
   const pieces = json ? modelPieces(model, JSON.stringify) : view(screenOf(width));
   for (const piece of pieces) {
     output.write(piece, json ? '' : '\n');
@@ -150,7 +150,7 @@ function screenOf(givenWidth: number | undefined): Screen {
   const { stdout, env } = process;
   const width = givenWidth ?? (stdout.columns || Math.floor(Number(env.COLUMNS)) || PIPE_WIDTH);
   const wantsColour = env.FORCE_COLOR
-    ? env.FORCE_COLOR !== '0'
+    ? !['0', 'false'].includes(env.FORCE_COLOR)
     : stdout.isTTY && env.TERM !== 'dumb';
   return new Screen(Math.min(Math.max(width, MIN_WIDTH), MAX_WIDTH), wantsColour && !env.NO_COLOR);
 }

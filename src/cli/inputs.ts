@@ -2,6 +2,7 @@ import { createReadStream, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { InputProblem } from '../compare/model';
 import { readRecording, type Recorded } from '../compare/recording';
+import { problemLine } from '../compare/wording';
 import { CommandError, EXIT, type ExitCode } from './exit-codes';
 import { causeOf, clearStatus, say, showStatus } from './output';
 
@@ -33,7 +34,7 @@ export function refuseToOverwrite(page: string, files: readonly string[]): void 
 
 /** Reads the files of one command, and says on standard error what is wrong with them. */
 export class Inputs {
-  /** The first of them. */
+  /** Only the problems that were listed. */
   readonly problems: InputProblem[] = [];
   private problemCount = 0;
 
@@ -56,9 +57,8 @@ export class Inputs {
 
   report(problem: InputProblem): void {
     if (++this.problemCount > MAX_LISTED_PROBLEMS) return;
-    const { file, line, cause } = problem;
     this.problems.push(problem);
-    say(`${file}${line === undefined ? '' : `:${line}`}: ${cause}`);
+    say(problemLine(problem));
   }
 
   finish(): ExitCode {

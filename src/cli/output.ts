@@ -37,10 +37,7 @@ export function causeOf(error: unknown): string {
 export class LineWriter {
   private error: NodeJS.ErrnoException | undefined;
 
-  constructor(
-    private readonly stream: Writable,
-    private readonly name: string,
-  ) {
+  constructor(private readonly stream: Writable) {
     stream.on('error', (error) => (this.error ??= error));
   }
 
@@ -71,6 +68,6 @@ export class LineWriter {
       this.error ??= error ?? undefined;
     }
     if (this.error && this.error.code !== 'EPIPE')
-      throw new CommandError(`cannot write ${this.name}: ${causeOf(this.error)}`);
+      throw new CommandError(`cannot write the output: ${causeOf(this.error)}`);
   }
 }

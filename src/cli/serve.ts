@@ -61,7 +61,7 @@ export async function serve(options: ServeOptions): Promise<ExitCode> {
     for (const signal of STOP_SIGNALS) process.once(signal, () => stop());
 
     const url = `http://${HOST}:${(server.address() as AddressInfo).port}`;
-    new LineWriter(process.stdout, 'the output').write(banner(url, collector));
+    new LineWriter(process.stdout).write(banner(url, collector));
     const failure = await stopped;
     if (failure) throw failure;
     return EXIT.ok;

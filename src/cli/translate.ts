@@ -27,7 +27,7 @@ export async function translate(files: string[], options: TranslateOptions): Pro
   const protocol = Number(
     options.protocol ?? setup.metricSettings.protocol,
   ) as MetricSettings['protocol'];
-  const output = new LineWriter(process.stdout, 'the output');
+  const output = new LineWriter(process.stdout);
   const translator = new OfflineTranslator({
     ...setup,
     metricSettings: { ...setup.metricSettings, protocol },

@@ -11,7 +11,8 @@ import {
 import { attributeRole } from '../translate/free-attributes';
 import type { AttributeFate, AttributeView, Json } from './model';
 import { ATTRIBUTE_SENTENCES } from './sentences';
-import { toJson, type Table } from './tables';
+import type { Table } from './tables';
+import { toJson } from './values';
 
 /** What the harvest sent for a span: the attributes of its events, merged. */
 export interface Sent {
@@ -116,7 +117,7 @@ export function explainAttributes(
       key,
       value,
       fate,
-      why: sentences.indexOf(ATTRIBUTE_SENTENCES[why]),
+      why: sentences.intern(ATTRIBUTE_SENTENCES[why]),
       sentKey: sentKey === key ? undefined : sentKey,
       sentValue: sentValue === value ? undefined : sentValue,
     };

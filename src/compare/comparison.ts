@@ -2,6 +2,7 @@ import type { OfflineSetup } from '../app/offline';
 import { Ledger } from '../support/ledger';
 import { serviceNameOf } from '../translate/resource';
 import type { MetricCollection, SpanData } from '../translate/telemetry';
+import { byText, entryOf } from './collections';
 import { findingsOf } from './findings/findings';
 import type { Sign } from './findings/signs';
 import type { HarvestData } from './harvest-data';
@@ -17,8 +18,9 @@ import {
 } from './recorded-transaction';
 import type { Recorded } from './recording';
 import { spanRows, type SpanRowContext } from './span-rows';
-import { byText, counted, entryOf, Tables } from './tables';
+import { Tables } from './tables';
 import { arrangeTrace } from './trace';
+import { counted } from './wording';
 
 /** Past either, the traces that have been quiet for longest are forgotten. */
 export interface HistoryLimits {

@@ -5,8 +5,8 @@ import type { Timeslice } from '../harvest/timeslice';
 import { TimesliceTable } from '../harvest/timeslice-table';
 import { TransactionMetrics } from '../harvest/transaction-metrics';
 import { Ledger } from '../support/ledger';
+import { entryOf } from './collections';
 import type { FedTimeslice } from './model';
-import { entryOf } from './tables';
 
 class WatchedTable extends TimesliceTable {
   readonly asked: FedTimeslice[] = [];

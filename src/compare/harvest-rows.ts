@@ -5,9 +5,10 @@ import type { HarvestSegment } from './harvest-data';
 import type { TransactionView } from './model';
 import { segmentTree, type RecordedTransaction } from './recorded-transaction';
 import { SENTENCES } from './sentences';
-import { roundMs, type Tables } from './tables';
+import type { Tables } from './tables';
 import type { Draft } from './trace';
 import { typeOfName, type Placed } from './tree';
+import { roundMs } from './values';
 
 /** The rows of a transaction that reached the collector, and so has no OpenTelemetry side. */
 export function harvestRows(recorded: RecordedTransaction, tables: Tables): Draft[] {
@@ -52,8 +53,8 @@ export function harvestRows(recorded: RecordedTransaction, tables: Tables): Draf
       name: item.name,
       exclusiveMs: roundMs(exclusiveMs[index] ?? 0),
     },
-    why: why.map((sentence) => tables.sentences.indexOf(sentence)),
-    timeslices: tables.timesliceLists.indexOf([]),
+    why: why.map((sentence) => tables.sentences.intern(sentence)),
+    timeslices: tables.timesliceLists.intern([]),
     payload: item.payload,
   }));
 }

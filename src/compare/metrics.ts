@@ -5,7 +5,7 @@ import type { TranslatedSet } from '../translate/metrics/translation';
 import { MetricTranslator } from '../translate/metrics/translator';
 import type { MetricCollection, MetricData } from '../translate/telemetry';
 import type { InstrumentView, Json, MetricComparison, MetricSetView } from './model';
-import { toJson, toJsonRecord } from './tables';
+import { toJson, toJsonRecord } from './values';
 
 const MAX_INSTRUMENTS = 5000;
 

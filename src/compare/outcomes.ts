@@ -7,9 +7,9 @@ import { serviceNameOf } from '../translate/resource';
 import type { SpanData } from '../translate/telemetry';
 import type { SkipReason } from '../translate/transaction/entry';
 import type { SpanTransaction } from '../translate/transaction/span-transaction';
+import { entryOf } from './collections';
 import { FedTimeslices } from './fed-timeslices';
 import type { FedTimeslice, Json } from './model';
-import { entryOf } from './tables';
 
 /** What the real pipeline did with one span. A truncated span is both skipped and a segment. */
 export interface Outcome {

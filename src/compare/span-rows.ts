@@ -3,13 +3,15 @@ import { serviceNameOf } from '../translate/resource';
 import type { SpanData } from '../translate/telemetry';
 import type { SpanTransaction } from '../translate/transaction/span-transaction';
 import { explainAttributes, sentIn } from './attributes';
+import { entryOf } from './collections';
 import { signsOf, type Sign } from './findings/signs';
 import type { AttributeView, SpanView, TransactionView } from './model';
 import type { Outcome } from './outcomes';
 import { reasonsOf, type Parentage } from './reasons';
-import { entryOf, roundMs, toJsonRecord, type Tables } from './tables';
+import type { Tables } from './tables';
 import type { Draft } from './trace';
 import type { Timed } from './tree';
+import { roundMs, toJsonRecord } from './values';
 
 export interface SpanRowContext {
   readonly tables: Tables;
@@ -69,8 +71,8 @@ export function spanRows(
         span.status === 'error' || (isRoot && transaction.errors.some(({ expected }) => !expected)),
       span: spanView(span, attributes),
       segment,
-      why: reasonsOf(outcome, parentage).map((sentence) => sentences.indexOf(sentence)),
-      timeslices: timesliceLists.indexOf(outcome.timeslices),
+      why: reasonsOf(outcome, parentage).map((sentence) => sentences.intern(sentence)),
+      timeslices: timesliceLists.intern(outcome.timeslices),
       payload: spanEvent,
     };
     const lacksParent = parentage === 'missingParent';

@@ -57,7 +57,7 @@ export interface LocalCollector extends Report {
   ): Promise<CollectorRequest>;
   /** Meets the next requests of `method` with these faults, one each. */
   failNext(method: string, ...faults: readonly Fault[]): void;
-  /** Asks `script` about each request that `failNext` does not cover. Nothing removes it. */
+  /** Asks `script` about each request that `failNext` does not cover. Leave it out to stop. */
   setFaults(script?: FaultScript): void;
   /** Forgets the requests so far. Runs go on. */
   clear(): void;

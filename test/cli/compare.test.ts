@@ -19,6 +19,12 @@ it('prints a line for each span within COLUMNS, in colour only when asked', asyn
   expect((await run(['compare', STABLE], '', env)).stdout).toContain('\u001b[1m');
 });
 
+it.each(['0', 'false'])('takes FORCE_COLOR=%s for no colour', async (FORCE_COLOR) => {
+  const { stdout } = await run(['compare'], otlpJson([served(1)]), { FORCE_COLOR });
+  expect(stdout).toContain('1 transaction');
+  expect(stdout).not.toContain('\u001b');
+});
+
 it('shows one span by the start of its id, and refuses an id that is unclear', async () => {
   const input = otlpJson([served(0x10, { plan: 'gold' }), served(0x20, { plan: 'iron' })]);
   const { stdout } = await run(['compare', '--span', '000000000000001'], input);

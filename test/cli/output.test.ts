@@ -9,7 +9,7 @@ it('waits for a slow reader', async () => {
     highWaterMark: 4,
     write: (_chunk, _encoding, done) => (take = done),
   });
-  const writer = new LineWriter(stream, 'the output');
+  const writer = new LineWriter(stream);
   writer.write('a long line');
   const drained = writer.drain().then(() => 'drained');
   expect(await Promise.race([drained, setImmediate('waiting')])).toBe('waiting');
@@ -20,7 +20,7 @@ it('waits for a slow reader', async () => {
 it('fails when a write fails for any reason but a closed pipe', async () => {
   const full = Object.assign(new Error('the disk is full'), { code: 'ENOSPC' });
   const stream = new Writable({ write: (_chunk, _encoding, done) => done(full) });
-  const writer = new LineWriter(stream, 'the output');
+  const writer = new LineWriter(stream);
   writer.write('a line');
   await expect(writer.flush()).rejects.toThrow('cannot write the output: the disk is full');
 });

@@ -49,10 +49,10 @@ export async function addTo(comparison: Comparison, text: string) {
 export const modelOf = (text: string, options?: BridgeOptions) =>
   addTo(new Comparison(setupWith(options)), text);
 
-export async function baselineOf(a: string, b: string, optionsOfB?: BridgeOptions) {
+export async function baselineOf(a: string, b: string) {
   return compareRuns(
     await readRun('a', recordedIn(a), setupWith()),
-    await readRun('b', recordedIn(b), setupWith(optionsOfB)),
+    await readRun('b', recordedIn(b), setupWith()),
   );
 }
 

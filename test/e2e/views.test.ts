@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
 import { checkout, otlpGauge, otlpTraces, query, request } from './support/otlp';
-import { CLI, compare, eventually, open, press, tab } from './support/page';
+import { CLI, compare, details, eventually, open, press, tab } from './support/page';
 
 describe('metrics', () => {
   it('puts each series beside its metric set', async () => {
@@ -46,7 +46,7 @@ describe('input with little in it', () => {
 });
 
 describe('a recorded harvest', () => {
-  it('shows its segments, with no spans beside them', async () => {
+  it('shows its segments, with no spans beside them and no claim about their timeslices', async () => {
     const input = otlpTraces(checkout);
     const harvest = execFileSync(process.execPath, [CLI, 'translate'], { input, encoding: 'utf8' });
     const page = await open(compare({ 'harvest.jsonl': harvest }));
@@ -54,6 +54,10 @@ describe('a recorded harvest', () => {
     expect(await tree.locator('.mark').allTextContents()).toEqual(['T', 'D', 'E', 'T', 'D']);
     expect(await tree.getByText('from a harvest').count()).toBe(5);
     expect(await tree.locator('.bar.span').count()).toBe(0);
+    expect(await details(page).getByRole('heading', { level: 4 }).allTextContents()).toEqual([
+      'Span',
+      'Payload',
+    ]);
   });
 });
 

@@ -16,7 +16,7 @@ const MAX_COLUMN_WIDTH = 48;
 
 export async function doctor({ all = false }: DoctorOptions): Promise<ExitCode> {
   const { env } = process;
-  const output = new LineWriter(process.stdout, 'standard output');
+  const output = new LineWriter(process.stdout);
   const [settings, settingsSection] = checkSettings(env, all);
   const sections: Section[] = [];
   const print = (section: Section): void => {

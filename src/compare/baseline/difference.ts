@@ -1,3 +1,5 @@
+import { isLost } from '../changes';
+import { byText } from '../collections';
 import {
   MODEL_VERSION,
   type AppDifference,
@@ -6,7 +8,7 @@ import {
   type InputProblem,
   type Measure,
 } from '../model';
-import { byText, roundMs } from '../tables';
+import { roundMs } from '../values';
 import { alignTrees, MAX_TREE_NODES } from './align';
 import { followsTransactions, SEGMENT_CLUES, TRANSACTION_CLUES } from './clues';
 import { pairUp, type Clue, type Pair } from './pairing';
@@ -105,5 +107,5 @@ function lostNamesOf({ transactions, metrics }: AppDifference): Set<string> {
     ...transactions.flatMap(({ segments }) => segments),
     ...metrics.filter(({ noise }) => !noise),
   ];
-  return new Set(differences.flatMap(({ change, a }) => (a && change !== 'same' ? a.name : [])));
+  return new Set(differences.filter(isLost).flatMap(({ a }) => a?.name ?? []));
 }

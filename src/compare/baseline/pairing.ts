@@ -1,5 +1,6 @@
+import { byChange } from '../changes';
+import { byText, entryOf } from '../collections';
 import type { Change } from '../model';
-import { byText, entryOf } from '../tables';
 
 export interface Pair<Item> {
   readonly change: Change;
@@ -9,8 +10,6 @@ export interface Pair<Item> {
 
 /** Keys that an item would share with itself under another name. */
 export type Clue<Item> = (item: Item, side: 'a' | 'b') => readonly string[];
-
-const CHANGE_ORDER: readonly Change[] = ['lost', 'renamed', 'added', 'same'];
 
 /**
  * Pairs items by name, and then the rest by each clue in turn. A clue makes a pair only if it
@@ -46,11 +45,7 @@ export function pairUp<Item extends { readonly name: string }>(
   for (const a of leftA) pairs.push({ change: 'lost', a, b: undefined });
   for (const b of leftB.values()) pairs.push({ change: 'added', a: undefined, b });
   const nameOf = ({ a, b }: Pair<Item>): string => a?.name ?? b?.name ?? '';
-  return pairs.sort(
-    (x, y) =>
-      CHANGE_ORDER.indexOf(x.change) - CHANGE_ORDER.indexOf(y.change) ||
-      byText(nameOf(x), nameOf(y)),
-  );
+  return pairs.sort((x, y) => byChange(x, y) || byText(nameOf(x), nameOf(y)));
 }
 
 function indexBy<Item>(

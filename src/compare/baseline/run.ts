@@ -2,6 +2,7 @@ import { OTHER_PREFIX, WEB_PREFIX } from '../../apm/names';
 import { OfflineTranslator, type OfflineSetup } from '../../app/offline';
 import { isRecord } from '../../support/objects';
 import type { ReportedMetric } from '../../testing/wire';
+import { entryOf } from '../collections';
 import { readHarvest, type HarvestData, type HarvestSegment } from '../harvest-data';
 import { describeLosses } from '../losses';
 import type { Measure, RunSummary } from '../model';
@@ -12,7 +13,6 @@ import {
   type RecordedTransaction,
 } from '../recorded-transaction';
 import type { Recorded } from '../recording';
-import { entryOf } from '../tables';
 import type { Placed } from '../tree';
 
 export type Measures = Map<string, Measure>;

@@ -1,5 +1,5 @@
+import { byText, entryOf } from '../collections';
 import type { Finding } from '../model';
-import { byText, entryOf } from '../tables';
 import { nameFamilies } from './name-families';
 import type { Secret } from './secrets';
 import type { NameSign, Sign } from './signs';

@@ -1,3 +1,4 @@
+import { differs } from '../changes';
 import type {
   AppDifference,
   BaselineModel,
@@ -8,7 +9,7 @@ import type {
   TransactionDifference,
   TreeNode,
 } from '../model';
-import { counted } from '../tables';
+import { counted } from '../wording';
 import { DIVIDER, duration, DURATION_WIDTH, indented } from './screen';
 import type { Cell, Screen, Style } from './screen';
 
@@ -18,9 +19,6 @@ const MARKS: Readonly<Record<Change, readonly [mark: string, style: Style | unde
   renamed: ['~', 'yellow'],
   same: [' ', undefined],
 };
-
-const differs = ({ change, a, b }: Difference): boolean =>
-  change !== 'same' || a?.count !== b?.count;
 
 /** Without `all`, a name that is on both sides with the same count is left out of the details. */
 export function* baselineView(

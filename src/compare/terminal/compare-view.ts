@@ -1,5 +1,5 @@
 import type { CompareModel, Finding } from '../model';
-import { counted } from '../tables';
+import { counted } from '../wording';
 import { metricDetail, metricSummary } from './metrics';
 import type { Screen } from './screen';
 import { spanDetail } from './span-detail';

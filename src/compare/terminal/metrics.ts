@@ -1,5 +1,6 @@
+import { entryOf } from '../collections';
 import type { InstrumentView, Json, MetricComparison, MetricSetView } from '../model';
-import { counted, entryOf } from '../tables';
+import { counted } from '../wording';
 import { DIVIDER, type Screen } from './screen';
 import { valueText } from './span-detail';
 

@@ -1,4 +1,5 @@
 import type { PageModel, RunSummary } from '../../model';
+import { problemLine } from '../../wording';
 import { el, patch, type Child } from './dom';
 import { plural } from './format';
 import type { View } from './view';
@@ -26,12 +27,9 @@ export class InputView implements View<PageModel> {
     this.model = model;
     const sources =
       model.type === 'compare' ? model.sources : [runOf('A', model.a), runOf('B', model.b)];
-    const problems = model.problems.map(
-      ({ file, line, cause }) => `${file}${line === undefined ? '' : `:${line}`}: ${cause}`,
-    );
     patch(
       this.element,
-      this.card('Problems', problems, 'All of the input could be used.'),
+      this.card('Problems', model.problems.map(problemLine), 'All of the input could be used.'),
       this.card('Notes', model.notes, 'None.'),
       this.card('Sources', sources, 'None.'),
     );

@@ -29,8 +29,6 @@ export function poll(
 
   async function tick(): Promise<void> {
     const { state, model } = await ask().catch(() => ({ state: 'gone' as const, model: null }));
-    // A server that has started again may use the same tag for another model.
-    if (state !== 'live') etag = null;
     setTimeout(() => void tick(), POLL_MS);
     onState(state);
     if (model) onModel(model);

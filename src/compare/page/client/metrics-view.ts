@@ -69,7 +69,7 @@ export class MetricsView implements View<CompareModel> {
       el(
         'p',
         'dim',
-        `${counts}${collections > 1 ? `, in the last of ${plural(collections, 'collection')}` : ''}`,
+        `${counts}${collections > 1 ? `, each with its latest reading in ${plural(collections, 'collection')}` : ''}`,
       ),
       Object.keys(shared).length > 0 && el('p', {}, 'On every set: ', pairs(shared)),
       el('div', 'beside head', el('div', {}, 'OpenTelemetry'), el('div', {}, 'New Relic')),

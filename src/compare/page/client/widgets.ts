@@ -2,7 +2,7 @@ import type { Json, SegmentType } from '../../model';
 import { button, el, type Child } from './dom';
 import { formatNumber, formatValue } from './format';
 
-export const TYPE_LABELS: Record<SegmentType, string> = {
+const TYPE_LABELS: Record<SegmentType, string> = {
   transaction: 'Transaction',
   basic: 'Basic',
   datastore: 'Datastore',

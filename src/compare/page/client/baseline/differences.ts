@@ -3,21 +3,6 @@ import { el, type Child } from '../dom';
 import { formatDuration, formatNumber } from '../format';
 import { table, tag } from '../widgets';
 
-const CHANGE_ORDER: readonly Change[] = ['lost', 'renamed', 'added', 'same'];
-
-/** What would break a dashboard comes first. */
-export function byChange(a: Difference, b: Difference): number {
-  return CHANGE_ORDER.indexOf(a.change) - CHANGE_ORDER.indexOf(b.change);
-}
-
-export function isLost({ change }: Difference): boolean {
-  return change === 'lost' || change === 'renamed';
-}
-
-export function differs({ change, a, b }: Difference): boolean {
-  return change !== 'same' || a?.count !== b?.count;
-}
-
 export function namesOf({ a, b }: Difference): string {
   return `${a?.name ?? ''}\n${b?.name ?? ''}`;
 }

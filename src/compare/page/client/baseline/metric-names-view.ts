@@ -1,9 +1,10 @@
+import { byChange, differs, isLost } from '../../../changes';
 import type { AppDifference, BaselineModel } from '../../../model';
 import { el, patch, type Child } from '../dom';
 import { termsOf, textMatches } from '../search';
 import type { View } from '../view';
 import { checkbox, emptyState, Pager, searchField } from '../widgets';
-import { appName, byChange, differenceTable, differs, isLost, namesOf } from './differences';
+import { appName, differenceTable, namesOf } from './differences';
 import { verdict } from './verdict';
 
 /** The unscoped timeslices of two runs. */

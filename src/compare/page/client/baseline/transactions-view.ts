@@ -1,3 +1,4 @@
+import { byChange, differs, isLost } from '../../../changes';
 import type { BaselineModel, TransactionDifference } from '../../../model';
 import { el, patch } from '../dom';
 import { formatNumber, plural } from '../format';
@@ -8,13 +9,10 @@ import { VirtualList } from '../virtual-list';
 import { checkbox, emptyState, figures, Pager, searchField, shortName } from '../widgets';
 import {
   appName,
-  byChange,
   changeTag,
   countChange,
   countsOf,
   differenceTable,
-  differs,
-  isLost,
   meanTime,
   namesOf,
   timeChange,

@@ -46,7 +46,8 @@ export function spanDetail(row: Row, trace: Trace, lookups: Lookups, pager: Page
         ['Starts at', formatDuration(row.offsetMs)],
       ]),
       errors,
-      section('Timeslices', timeslices(row, lookups)),
+      // A harvest does not say which timeslices a segment fed.
+      span && section('Timeslices', timeslices(row, lookups)),
       findings.length > 0 && section('Findings', findings),
       section(
         'Span',
