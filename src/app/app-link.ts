@@ -1,36 +1,31 @@
-import { endsInTime } from '../collector/deadline';
 import { resolveSettings } from '../config/resolve';
 import type { BridgeOptions, Settings } from '../config/settings';
-import { systemClock, type CancelTimer, type Clock } from '../support/clock';
+import { systemClock, type Clock } from '../support/clock';
 import { Ledger, type DeliveryStats } from '../support/ledger';
 import type { Log } from '../support/log';
 import { messageOf } from '../support/text';
 import { serviceNameOf } from '../translate/resource';
 import type { Resource } from '../translate/telemetry';
 import type { App } from './app';
+import { NameWait, type PendingResource } from './name-wait';
 import { joinApp, knownAppName, leaveApp, type Member } from './registry';
 import { watchUncaughtExceptions } from './uncaught-exceptions';
-
-/** The SDK's resource, whose detectors may still be at work. */
-interface PendingResource extends Resource {
-  readonly asyncAttributesPending?: boolean | undefined;
-  waitForAsyncAttributes?(): Promise<void>;
-}
 
 /** What the ledger calls the data of a hook. */
 export type DataKind = 'spans' | 'logs' | 'calls';
 
 const MAX_APPS = 100;
-const MAX_DEFERRED = 20_000;
-const NAME_WAIT_MS = 10_000;
-/** In a flush. Reading the machine's id fits; asking for a cloud that is not there may not. */
-const DETECTOR_WAIT_MS = 1000;
 
 const openLinks = new Set<AppLink>();
 
 /** The parts of the bridge that are able to report. */
 export function activeLinks(): ReadonlySet<AppLink> {
   return openLinks;
+}
+
+/** The oldest of them. It serves callers that have no part of their own. */
+export function firstActiveLink(): AppLink | undefined {
+  return openLinks.values().next().value;
 }
 
 /** Joins one part of the bridge to its apps, whose names it may only learn from a resource. */
@@ -45,9 +40,7 @@ export class AppLink implements Member {
   private readonly appsByName = new Map<string, App>();
   private lastResource: Resource | undefined;
   private lastApp: App | undefined;
-  private deferred: (() => void)[] = [];
-  private awaitedResource: PendingResource | undefined;
-  private cancelWait: CancelTimer | undefined;
+  private readonly nameWait: NameWait;
   private readonly stopWatchingExceptions: (() => void) | undefined;
   private closed: Promise<void> | undefined;
   private isClosed = false;
@@ -57,6 +50,7 @@ export class AppLink implements Member {
     readonly clock: Clock = systemClock,
   ) {
     ({ settings: this.settings, log: this.log } = resolveSettings(options));
+    this.nameWait = new NameWait(clock);
     const { enabled, licenseKey, appName, errorCollector } = this.settings;
     this.isActive = enabled && licenseKey !== undefined;
     if (enabled && !this.isActive) {
@@ -77,12 +71,14 @@ export class AppLink implements Member {
   /** The app for a resource, unless the link is inactive or closed, or the app was turned away. */
   appFor(resource: Resource): App | undefined {
     if (!this.isActive || this.isClosed) return undefined;
+    let app = this.lastApp;
     if (resource !== this.lastResource) {
-      this.lastApp = this.join(resource);
+      app = this.lastApp = this.join(resource);
       this.lastResource = resource;
-      this.runDeferred();
+      // What has waited may be another resource's, and then changes `lastApp`.
+      this.nameWait.release();
     }
-    return this.lastApp?.isStopped ? undefined : this.lastApp;
+    return app?.isStopped ? undefined : app;
   }
 
   /** The app last used, if it is this resource's and still reports: the span path's short cut. */
@@ -103,7 +99,8 @@ export class AppLink implements Member {
     action: (app: App, item: Item) => void,
   ): void {
     if (!this.isActive) return;
-    if (this.mustWait(resource)) this.defer(resource, () => this.run(resource, kind, item, action));
+    if (this.mustWait(resource))
+      this.nameWait.defer(resource, () => this.run(resource, kind, item, action));
     else this.run(resource, kind, item, action);
   }
 
@@ -123,17 +120,12 @@ export class AppLink implements Member {
   }
 
   async flush(): Promise<void> {
-    const spentMs = await this.stopWaiting();
+    const spentMs = await this.nameWait.releaseForFlush(this.settings.flushTimeoutMs);
     await Promise.all([...this.appsByName.values()].map((app) => app.flush(spentMs)));
   }
 
   close(): Promise<void> {
-    return (this.closed ??= this.stopWaiting().then(async (spentMs) => {
-      this.isClosed = true;
-      openLinks.delete(this);
-      this.stopWatchingExceptions?.();
-      await Promise.all([...this.appsByName.values()].map((app) => leaveApp(this, app, spentMs)));
-    }));
+    return (this.closed ??= this.leaveApps());
   }
 
   ledgers(): Ledger[] {
@@ -179,39 +171,18 @@ export class AppLink implements Member {
     return !this.lastResource && knownAppName(this.settings) === undefined;
   }
 
-  private defer(resource: PendingResource | undefined, action: () => void): void {
-    const run = (): void => this.runDeferred();
-    this.cancelWait ??= this.clock.after(NAME_WAIT_MS, run);
-    if (resource && resource !== this.awaitedResource)
-      void resource.waitForAsyncAttributes?.().then(run, run);
-    this.awaitedResource = resource ?? this.awaitedResource;
-    if (this.deferred.push(action) >= MAX_DEFERRED) run();
-  }
-
-  private runDeferred(): void {
-    if (this.deferred.length === 0) return;
-    const actions = this.deferred;
-    this.deferred = [];
-    this.cancelWait?.();
-    this.cancelWait = undefined;
-    for (const action of actions) action();
-  }
-
-  /** Gives the detectors a share of a flush's time, and says how many milliseconds they took. */
-  private async stopWaiting(): Promise<number> {
-    if (this.deferred.length === 0) return 0;
-    const startMs = performance.now();
-    const detected = Promise.allSettled([this.awaitedResource?.waitForAsyncAttributes?.()]);
-    const waitMs = Math.min(DETECTOR_WAIT_MS, this.settings.flushTimeoutMs / 2);
-    await endsInTime(detected, waitMs, this.clock);
-    this.runDeferred();
-    return performance.now() - startMs;
+  private async leaveApps(): Promise<void> {
+    const spentMs = await this.nameWait.releaseForFlush(this.settings.flushTimeoutMs);
+    this.isClosed = true;
+    openLinks.delete(this);
+    this.stopWatchingExceptions?.();
+    await Promise.all([...this.appsByName.values()].map((app) => leaveApp(this, app, spentMs)));
   }
 
   /** For a helper call in a process that has not yet shown us a span. */
   private guessResource(): Resource {
     return (
-      this.awaitedResource ?? {
+      this.nameWait.resource ?? {
         attributes: {
           'service.name': knownAppName(this.settings) ?? process.env.OTEL_SERVICE_NAME,
         },

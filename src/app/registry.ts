@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { resolveSettings, type LocalSetup } from '../config/resolve';
+import { isGiven, resolveSettings, type LocalSetup } from '../config/resolve';
 import type { BridgeOptions, Settings } from '../config/settings';
 import type { Clock } from '../support/clock';
 import { isRecord } from '../support/objects';
@@ -26,7 +26,7 @@ const accountOf = ({ licenseKey, host, port }: Settings): string =>
   JSON.stringify([licenseKey, host, port]);
 
 function mergeOptions(earlier: unknown, later: unknown): unknown {
-  if (!isRecord(earlier) || !isRecord(later)) return later ?? earlier;
+  if (!isRecord(earlier) || !isRecord(later)) return isGiven(later) ? later : earlier;
   const keys = Object.keys({ ...earlier, ...later });
   return Object.fromEntries(
     keys.map((key) => [key, key === 'logger' ? undefined : mergeOptions(earlier[key], later[key])]),

@@ -1,14 +1,18 @@
 import { configure, type Configuration } from '../config/configuration';
 import { DEFINITIONS } from '../config/definitions';
-import { mapDefinitions, resolveSettings, valueAt, type LocalSetup } from '../config/resolve';
+import {
+  isGiven,
+  mapDefinitions,
+  resolveSettings,
+  valueAt,
+  type LocalSetup,
+} from '../config/resolve';
 import { BEFORE_CONNECT } from '../config/server-settings';
 import type { BridgeOptions, Settings } from '../config/settings';
 import type { Log } from '../support/log';
 import type { App } from './app';
-import { activeLinks, type AppLink } from './app-link';
+import { activeLinks, firstActiveLink } from './app-link';
 import { findApp } from './registry';
-
-const firstLink = (): AppLink | undefined => activeLinks().values().next().value;
 
 /** The settings in force, for a part that reports nothing itself and so opens no connection. */
 export class SettingsView {
@@ -29,17 +33,17 @@ export class SettingsView {
   }
 
   get log(): Log {
-    return (this.options.logger ? this.own : (firstLink() ?? this.own)).log;
+    return (this.options.logger ? this.own : (firstActiveLink() ?? this.own)).log;
   }
 
   /** The part's own options over the settings of `app`, else of another part, else the environment. */
   configuration(app = this.app): Configuration {
     const { settings, server = BEFORE_CONNECT }: Partial<Configuration> & { settings: Settings } =
-      app?.pipeline.configuration ?? firstLink() ?? this.own;
+      app?.pipeline.configuration ?? firstActiveLink() ?? this.own;
     let configuration = this.configurations.get(settings);
     if (!configuration) {
       const local = mapDefinitions(DEFINITIONS, (_definition, path) =>
-        valueAt(valueAt(this.options, path) === undefined ? settings : this.own.settings, path),
+        valueAt(isGiven(valueAt(this.options, path)) ? this.own.settings : settings, path),
       );
       configuration = configure(local, server, this.log);
       this.configurations.set(settings, configuration);

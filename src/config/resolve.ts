@@ -25,6 +25,11 @@ export function valueAt(root: unknown, path: readonly string[]): unknown {
   return path.reduce((node, key) => (isRecord(node) ? node[key] : undefined), root);
 }
 
+/** An empty string is what `process.env.X ?? ''` leaves behind: it means "not set". */
+export function isGiven(option: unknown): boolean {
+  return option !== undefined && option !== '';
+}
+
 export function optionError(problem: string): TypeError {
   return new TypeError(`${LIBRARY_NAME}: ${problem}`);
 }
@@ -42,8 +47,7 @@ export function resolveGroup<Group>(
   refuseUnknownOptions(definitions, options, []);
   return mapDefinitions(definitions, ({ type, variable, fallback }, path) => {
     const option = valueAt(options, path);
-    // An empty string is what `process.env.X ?? ''` leaves behind: it means "not set".
-    if (option !== undefined && option !== '') {
+    if (isGiven(option)) {
       const name = `option ${path.join('.')}`;
       const value = type.read(option, (problem) => log.warnOnce(`${name}: ${problem}.`));
       if (value === undefined) throw optionError(`${name} must be ${type.expected}.`);
@@ -98,6 +102,7 @@ export function resolveSettings(
   options: BridgeOptions = {},
   env: Environment = process.env,
 ): LocalSetup {
+  // `logger` is an option but no setting. Any definition will do to make its name known.
   refuseUnknownOptions({ ...DEFINITIONS, logger: DEFINITIONS.enabled }, options, []);
   const { logger: givenLogger, ...given } = options;
   const logger = checkedLogger(givenLogger);

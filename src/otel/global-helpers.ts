@@ -1,4 +1,4 @@
-import { activeLinks } from '../app/app-link';
+import { firstActiveLink } from '../app/app-link';
 import { createHelpers } from './helpers';
 
 /** The helper calls for an app that has no bridge object at hand, as under `register`. */
@@ -11,4 +11,4 @@ export const {
   incrementMetric,
   recordCustomEvent,
   getBrowserTimingHeader,
-} = createHelpers(() => activeLinks().values().next().value);
+} = createHelpers(firstActiveLink);

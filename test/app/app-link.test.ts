@@ -1,4 +1,4 @@
-import { detectResources } from '@opentelemetry/resources';
+import { detectResources, resourceFromAttributes } from '@opentelemetry/resources';
 import { BasicTracerProvider, BatchSpanProcessor } from '@opentelemetry/sdk-trace-base';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { NewRelicLogRecordProcessor, NewRelicSpanExporter, NewRelicSpanProcessor } from '../../src';
@@ -91,6 +91,16 @@ describe('the parts of a bridge', () => {
     expect(collector.bodies('connect').at(-1)).toMatchObject([{ host: 'web-7' }]);
   });
 
+  it("keep an earlier part's option when a later one gives an empty string", async () => {
+    const { collector, provider, options } = await startBridge({
+      appName: 'shop',
+      displayHost: 'web',
+    });
+    await provider.forceFlush();
+    await new NewRelicLogRecordProcessor({ ...options, displayHost: '' }).shutdown();
+    expect(collector.bodies('connect')).toMatchObject([[{ display_host: 'web' }]]);
+  });
+
   it("connect with a later part's certificates", async () => {
     const { collector, provider, options } = await startBridge({
       appName: 'shop',
@@ -133,6 +143,21 @@ describe('the parts of a bridge', () => {
     clock.advance(1000);
     await closed;
     expect(collector.app('shop').transactions()).toHaveLength(1);
+  });
+
+  it("keep a service's spans apart from those of one whose detectors are at work", async () => {
+    const { collector, processor } = await startBridge();
+    const attributes = { 'service.name': 'slow', 'cloud.region': new Promise<string>(() => {}) };
+    for (const resource of [
+      detectResources({ detectors: [{ detect: () => ({ attributes }) }] }),
+      resourceFromAttributes({ 'service.name': 'quick' }),
+    ])
+      play(new BasicTracerProvider({ resource, spanProcessors: [processor] }), request());
+    await processor.shutdown();
+    const counts = ['slow', 'quick'].map((name) => collector.app(name).transactions().length);
+    expect(counts).toEqual([1, 1]);
+    // A start that went to the wrong app would wait there for an end that never comes.
+    expect(processor.stats().dropped).toEqual({});
   });
 
   it('wait, even in a flush, for a resource detector to give the service its name', async () => {
