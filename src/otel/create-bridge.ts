@@ -66,7 +66,7 @@ export function createBridge(options: CreateBridgeOptions = {}): Bridge {
   const metrics = metricOptions === false ? undefined : metricParts(shared, metricOptions, setup);
   const spans = new NewRelicSpanProcessor(shared);
   const logs = new NewRelicLogRecordProcessor(shared);
-  const parts = { spans, metrics };
+  const parts = { spans, logs, metrics };
   if (enabled) track(parts);
 
   return hidingEmptyLists({
@@ -112,10 +112,10 @@ function tracingParts(
     ? [textMapPropagator]
     : orElse('give the option textMapPropagator', () => propagatorsFrom(env, log));
   // OTEL_PROPAGATORS=none means no headers at all, ours included.
-  if (propagators.length > 0) propagators.push(new NewRelicPropagator(shared));
+  propagators?.push(new NewRelicPropagator(shared));
   return {
     sampler: new NewRelicSampler(delegate === 'adaptive' ? undefined : delegate, shared),
-    textMapPropagator: new PropagatorChain(propagators),
+    textMapPropagator: new PropagatorChain(propagators ?? []),
   };
 }
 

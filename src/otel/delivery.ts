@@ -2,12 +2,14 @@ import { activeLinks, type AppLink } from '../app/app-link';
 import { endsInTime } from '../collector/deadline';
 import { systemClock } from '../support/clock';
 import { Ledger, type DeliveryStats, type Outcome } from '../support/ledger';
+import type { NewRelicLogRecordProcessor } from './log-record-processor';
 import type { MetricParts } from './metric-reader';
 import type { NewRelicSpanProcessor } from './span-processor';
 
 /** @internal What `createBridge` or `register` has set up. */
 export interface PartSet {
   readonly spans?: NewRelicSpanProcessor;
+  readonly logs?: NewRelicLogRecordProcessor;
   readonly metrics?: MetricParts | undefined;
 }
 
@@ -35,7 +37,8 @@ export function statsOf(
   sets: readonly PartSet[],
   otherLinks: Iterable<AppLink> = [],
 ): DeliveryStats {
-  const links = [...sets.flatMap(({ spans }) => spans?.link ?? []), ...otherLinks];
+  const processors = sets.flatMap(({ spans, logs }) => [spans, logs]);
+  const links = [...processors.flatMap((processor) => processor?.link ?? []), ...otherLinks];
   // Parts that report to one app share its ledger, which must count once.
   const ledgers = new Set(links.flatMap((link) => link.ledgers()));
   for (const { metrics } of sets) {
@@ -57,6 +60,7 @@ function ledgerOf({ delivered, dropped, possiblyRepeated }: DeliveryStats): Ledg
 export async function forceFlush(): Promise<void> {
   await Promise.all([
     ...[...activeLinks()].map((link) => link.flush()),
+    // Its link is among those above, but the processor of `register` must hear of the flush.
     ...[...partSets].map(async ({ spans }) => spans?.forceFlush()),
     ...[...partSets].map(({ metrics }) => metrics && settle(metrics.timeoutMs, [metrics.flush()])),
   ]);

@@ -41,7 +41,8 @@ function add({ pipeline }: App, log: LogData): void {
 
 /** Forwards logs, linked to their traces. A record with `newrelic.event.type` is a custom event. */
 export class NewRelicLogRecordProcessor {
-  private readonly link: AppLink;
+  /** @internal */
+  readonly link: AppLink;
 
   constructor(options?: BridgeOptions) {
     this.link = new AppLink(options);

@@ -46,11 +46,11 @@ function ratioFrom(env: Environment, log: Log): number {
   return 1;
 }
 
-/** The propagators that the SDK would have chosen. */
-export function propagatorsFrom(env: Environment, log: Log): TextMapPropagator[] {
+/** The propagators that the SDK would have chosen. Nothing, if `none` switches propagation off. */
+export function propagatorsFrom(env: Environment, log: Log): TextMapPropagator[] | undefined {
   const names = wordsOf(env.OTEL_PROPAGATORS);
   if (names.length === 0) return [propagatorNamed('tracecontext'), propagatorNamed('baggage')];
-  if (names.includes('none')) return [];
+  if (names.includes('none')) return undefined;
   return names.flatMap((name) => {
     try {
       return propagatorNamed(name);

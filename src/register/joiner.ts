@@ -79,7 +79,11 @@ export class Joiner implements Watcher {
 
   onLoggerProvider(provider: Fields): void {
     this.join('logger', 'NewRelicLogRecordProcessor', () =>
-      joinLogs(provider, () => new NewRelicLogRecordProcessor(this.options)),
+      joinLogs(provider, () => {
+        const logs = new NewRelicLogRecordProcessor(this.options);
+        track({ logs });
+        return logs;
+      }),
     );
   }
 

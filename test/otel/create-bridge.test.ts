@@ -73,6 +73,14 @@ describe('createBridge', () => {
     expect(warnings).toEqual([]);
   });
 
+  it('counts the logs of an app that has made no span', async () => {
+    const bridge = createBridge({ ...options, appName: undefined });
+    start({ ...bridge });
+    logs.getLogger('test').emit({ body: 'started' });
+    await bridge.forceFlush();
+    expect(bridge.stats().delivered.log_event_data).toBe(1);
+  });
+
   it('is covered by the top-level forceFlush and stats', async () => {
     start({ ...createBridge(options) });
     const before = stats().delivered.analytic_event_data ?? 0;
@@ -163,6 +171,12 @@ describe('createBridge', () => {
     vi.stubEnv('OTEL_PROPAGATORS', 'none');
     start({ ...createBridge(options) });
     expect(outboundHeaders()).toEqual({});
+  });
+
+  it('still sends trace context when it has to ignore all of OTEL_PROPAGATORS', () => {
+    vi.stubEnv('OTEL_PROPAGATORS', 'xray');
+    start({ ...createBridge(options) });
+    expect(outboundHeaders()).toHaveProperty('traceparent');
   });
 
   it("uses the app's own propagator", () => {
