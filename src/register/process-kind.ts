@@ -1,5 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { isMainThread } from 'node:worker_threads';
+import type { BridgeOptions } from '../config/settings';
 
 // NODE_OPTIONS reaches every Node process below the one that it was meant for.
 
@@ -13,6 +14,11 @@ export function processKind(): ProcessKind {
   const script = realPathOf(process.argv[1] ?? '');
   if (PACKAGE_MANAGER.test(script)) return 'package manager';
   return /[\\/]node_modules[\\/]/.test(script) ? 'installed tool' : 'app';
+}
+
+/** Memory, CPU and GC figures are the process's, which the main thread reports. */
+export function optionsFor(kind: ProcessKind): BridgeOptions {
+  return kind === 'worker' ? { runtimeMetrics: { enabled: false } } : {};
 }
 
 function realPathOf(path: string): string {

@@ -1,7 +1,7 @@
 import { resolveSettings } from '../config/resolve';
 import { LIBRARY_NAME } from '../support/version';
 import { Joiner } from './joiner';
-import { processKind } from './process-kind';
+import { optionsFor, processKind } from './process-kind';
 import { watchRegistrations } from './watch';
 
 /** On the global object, so that another copy of the library sees it too. */
@@ -12,12 +12,12 @@ const PROVIDER_WAIT_MS = 30_000;
 /** Joins the providers that the app has registered, and those that it will. */
 export function register(): void {
   const kind = processKind();
+  if (kind === 'package manager' || REGISTERED in globalThis) return;
   const setup = resolveSettings();
-  if (kind === 'package manager' || !setup.settings.enabled || REGISTERED in globalThis) return;
+  if (!setup.settings.enabled) return;
   Reflect.defineProperty(globalThis, REGISTERED, { value: true });
 
-  // Memory, CPU and GC figures are the process's, which the main thread reports.
-  const joiner = new Joiner(kind === 'worker' ? { runtimeMetrics: { enabled: false } } : {}, setup);
+  const joiner = new Joiner(optionsFor(kind), setup);
   watchRegistrations(joiner);
   process.on('exit', () => {
     if (!joiner.hasUnflushedSpans) return;

@@ -2,9 +2,9 @@ import { isRecord } from '../support/objects';
 import type { Fields } from './watch';
 
 // The SDK offers no way to add to a provider once it is built, so we read its private fields.
-// Every read is checked, and comes before any change.
+// Every read is checked.
 
-export class UnknownShape extends Error {
+class UnknownShape extends Error {
   constructor(field: string) {
     super(`it is not a provider of OpenTelemetry SDK 1, 2 or 3 (it has no ${field})`);
   }

@@ -3,20 +3,22 @@ import type * as Auto from '@opentelemetry/auto-instrumentations-node';
 import type * as Sdk from '@opentelemetry/sdk-node';
 import { resolveSettings } from '../config/resolve';
 import { createBridge } from '../otel/create-bridge';
-import type { Log } from '../support/log';
 import { firstLineOf } from '../otel/peers';
-import { processKind } from './process-kind';
+import type { Log } from '../support/log';
+import { optionsFor, processKind } from './process-kind';
 import { register } from './register';
 import { hasTracerProvider } from './watch';
 
 // For an app with no SDK of its own: starts one that exports to New Relic and nowhere else.
 
-function start(log: Log): void {
+function start(): void {
+  const kind = processKind();
+  if (kind === 'package manager' || hasTracerProvider()) return;
+  const { settings, log } = resolveSettings();
+  if (!settings.enabled) return;
   try {
     const { NodeSDK } = require('@opentelemetry/sdk-node') as typeof Sdk;
-    const bridge = createBridge(
-      processKind() === 'worker' ? { runtimeMetrics: { enabled: false } } : {},
-    );
+    const bridge = createBridge(optionsFor(kind));
     // Without the empty list, an SDK that gets no reader from the bridge would export OTLP.
     const { metricReaders } = bridge;
     new NodeSDK({ ...bridge, metricReaders, instrumentations: instrumentations(log) }).start();
@@ -39,6 +41,5 @@ function instrumentations(log: Log): ReturnType<typeof Auto.getNodeAutoInstrumen
   }
 }
 
-const { settings, log } = resolveSettings();
-if (settings.enabled && processKind() !== 'package manager' && !hasTracerProvider()) start(log);
+start();
 register();

@@ -265,6 +265,16 @@ describe('register', () => {
     expect(await node(['-r', REGISTER, file])).toMatchObject({ code: 0, stderr: '' });
     expect(collector.requests).toEqual([]);
   });
+
+  it.for([REGISTER, 'otel-newrelic-bridge/start'])(
+    'leaves the warning of a wrong variable to the app when npm loads %s',
+    async (preload, { node, onTestFinished }) => {
+      const file = join(scratch(onTestFinished), 'npm-cli.js');
+      writeFileSync(file, '');
+      const ended = await node(['-r', preload, file], { NEW_RELIC_PORT: 'https' });
+      expect(ended).toMatchObject({ code: 0, stderr: '' });
+    },
+  );
 });
 
 describe('start', () => {
