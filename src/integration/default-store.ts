@@ -22,9 +22,9 @@ export function defaultStore(
 ): FileStore {
   const directory = env.TEMP_DIR?.trim() ? env.TEMP_DIR : join(tmpdir(), 'nr-integrations');
   const prefix = `${name.replace(/[^\w.-]/g, '_').slice(0, 150)}-`;
-  removeAbandoned(directory, prefix, nowMs);
   // With the Go SDK's fixed minute, a script that runs every minute or less often gets no rates.
   const ttlMs = Math.max(FILE_TTL_MS, 2 * runIntervalMs(env));
+  removeOlder(directory, prefix, nowMs - Math.max(ABANDONED_AFTER_MS, ttlMs));
   return new FileStore(join(directory, `${prefix}${instanceId(name, args, env)}.json`), { ttlMs });
 }
 
@@ -37,13 +37,13 @@ function instanceId(name: string, args: readonly string[], env: Environment): st
   return createHash('sha256').update(identity).digest('hex').slice(0, 32);
 }
 
-function removeAbandoned(directory: string, prefix: string, nowMs: number): void {
+function removeOlder(directory: string, prefix: string, oldestMs: number): void {
   try {
     for (const file of readdirSync(directory)) {
       const rest = file.startsWith(prefix) ? file.slice(prefix.length) : '';
       if (!/^[\da-f]{32}\.json(\.[\da-f-]+\.tmp)?$/.test(rest)) continue;
       const path = join(directory, file);
-      if (nowMs - statSync(path).mtimeMs > ABANDONED_AFTER_MS) rmSync(path);
+      if (statSync(path).mtimeMs < oldestMs) rmSync(path);
     }
   } catch {
     // There is no directory yet, or the files are another user's. Neither stops this run.

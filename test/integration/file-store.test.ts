@@ -82,11 +82,14 @@ describe('the default store', () => {
     expect(fs.readdirSync(directory)).toEqual([expect.stringMatching(/^shop-[\da-f]{32}\.json$/)]);
   });
 
-  it('outlasts the interval that the agent runs the script at', async () => {
+  it.each([
+    ['5m0s', 300],
+    ['48h0m0s', 48 * 3600],
+  ])('outlasts an interval of %s between runs', async (interval, seconds) => {
     vi.stubEnv('TEMP_DIR', temporaryDirectory());
-    vi.stubEnv('NRI_CONFIG_INTERVAL', '5m0s');
+    vi.stubEnv('NRI_CONFIG_INTERVAL', interval);
     await run(0, 0);
-    expect((await run(300, 600)).rate).toBe(2);
+    expect((await run(seconds, 2 * seconds)).rate).toBe(2);
   });
 
   it('has a file for each configured instance', () => {
