@@ -41,9 +41,7 @@ async function runApp(node, cwd, args, variables = {}) {
     ...variables,
   };
   const { code, stdout, stderr } = await run(node, args, { cwd, env, timeout: 120_000 });
-  // An app this short can flush before the host detector has read the machine's id.
-  const complaints = stderr.replace(/^Accessing resource attributes before async.*\n/gm, '');
-  expect({ code, complaints }).toEqual({ code: 0, complaints: '' });
+  expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
   return stdout;
 }
 
