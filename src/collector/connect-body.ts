@@ -1,7 +1,7 @@
 import { availableParallelism, totalmem, type as osType } from 'node:os';
 import type { Environment } from '../config/resolve';
 import type { EventMethod } from '../config/server-settings';
-import type { EventSettings, Settings } from '../config/settings';
+import type { Settings } from '../config/settings';
 import { truncateBytes } from '../support/text';
 import { LIBRARY_NAME, LIBRARY_VERSION } from '../support/version';
 
@@ -71,12 +71,11 @@ function reportedSettings(settings: Settings): Record<string, unknown> {
 }
 
 function wantedEventsPerMinute(settings: Settings): Record<EventMethod, number> {
-  const wanted = ({ maxSamplesStored }: EventSettings): number => maxSamplesStored;
   return {
-    analytic_event_data: wanted(settings.transactionEvents),
-    custom_event_data: wanted(settings.customEvents),
+    analytic_event_data: settings.transactionEvents.maxSamplesStored,
+    custom_event_data: settings.customEvents.maxSamplesStored,
     error_event_data: settings.errorCollector.maxEventSamplesStored,
-    span_event_data: wanted(settings.spanEvents),
-    log_event_data: wanted(settings.logs),
+    span_event_data: settings.spanEvents.maxSamplesStored,
+    log_event_data: settings.logs.maxSamplesStored,
   };
 }
