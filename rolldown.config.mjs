@@ -20,6 +20,7 @@ export default defineConfig([
     output: {
       dir: 'dist/cjs',
       format: 'cjs',
+      strict: true,
       cleanDir: true,
       dynamicImportInCjs: false,
       comments: false,
