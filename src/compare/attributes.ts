@@ -2,12 +2,8 @@ import { LIMITS } from '../apm/limits';
 import { isRecord } from '../support/objects';
 import { toScalar } from '../support/scalar';
 import { truncateBytes } from '../support/text';
-import {
-  factOf,
-  TRANSACTION_ATTRIBUTE_PREFIX,
-  type FactName,
-  type Facts,
-} from '../translate/facts';
+import { TRANSACTION_ATTRIBUTE_PREFIX } from '../translate/fact-keys';
+import { factOf, type FactName, type Facts } from '../translate/facts';
 import { attributeRole } from '../translate/free-attributes';
 import type { AttributeFate, AttributeView, Json } from './model';
 import { ATTRIBUTE_SENTENCES } from './sentences';

@@ -2,6 +2,7 @@ import { AttributeFilter, type Destination } from '../apm/attribute-filter';
 import type { Attributes, RawAttributes } from '../apm/attributes';
 import { LIMITS } from '../apm/limits';
 import type { Settings } from '../config/settings';
+import { KeyTrail } from '../support/key-trail';
 import type { Ledger } from '../support/ledger';
 import { setOwn } from '../support/objects';
 import { toScalar } from '../support/scalar';
@@ -16,9 +17,12 @@ const ERROR_TEXT = /(?:^|\.)(?:error|exception)[._](?:message|stack|stacktrace)$
 const withoutErrorText = (attributes: RawAttributes): RawAttributes =>
   Object.fromEntries(Object.entries(attributes).filter(([key]) => !ERROR_TEXT.test(key)));
 
+type Verdict = 'sent' | 'excluded' | 'tooLarge';
+
 /** Decides which attributes are sent, and brings them within the collector's limits. */
 export class AttributePolicy {
   private readonly filter: AttributeFilter;
+  private readonly verdicts = new Map<Destination | undefined, KeyTrail<Verdict>>();
 
   constructor(
     private readonly settings: Settings,
@@ -46,15 +50,17 @@ export class AttributePolicy {
     maxValueBytes: number = LIMITS.attributeValueBytes,
   ): Attributes {
     const kept: Attributes = {};
+    const verdicts = this.verdicts.get(destination) ?? this.startVerdicts(destination);
+    let step = verdicts.start;
     let count = 0;
     for (const key of Object.keys(attributes)) {
       const given = attributes[key];
-      if (given === undefined || given === null || (destination && !this.allows(key, destination)))
-        continue;
+      if (given === undefined || given === null) continue;
+      step = verdicts.next(step, key);
+      if (step.meaning === 'excluded') continue;
       const value = toScalar(given);
       if (value === undefined) this.ledger.add('invalid', 'attributes');
-      else if (!fitsBytes(key, LIMITS.attributeKeyBytes))
-        this.ledger.add('too_large', 'attributes');
+      else if (step.meaning === 'tooLarge') this.ledger.add('too_large', 'attributes');
       else if (++count > maxCount) this.ledger.add('over_limit', 'attributes');
       else
         setOwn<Attributes[string]>(
@@ -64,5 +70,14 @@ export class AttributePolicy {
         );
     }
     return kept;
+  }
+
+  private startVerdicts(destination: Destination | undefined): KeyTrail<Verdict> {
+    const verdicts = new KeyTrail((key): Verdict => {
+      if (destination && !this.allows(key, destination)) return 'excluded';
+      return fitsBytes(key, LIMITS.attributeKeyBytes) ? 'sent' : 'tooLarge';
+    });
+    this.verdicts.set(destination, verdicts);
+    return verdicts;
   }
 }

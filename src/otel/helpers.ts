@@ -17,7 +17,7 @@ import {
   TRANSACTION_ATTRIBUTE_PREFIX,
   TRANSACTION_IGNORE_KEY,
   TRANSACTION_NAME_KEY,
-} from '../translate/facts';
+} from '../translate/fact-keys';
 import { activeTransaction, writableSpan } from './active-transaction';
 import { browserTimingHeader } from './browser-header';
 import { isSampled } from './sdk-span';

@@ -27,7 +27,9 @@ export class TupleCache<Value> {
 
   slot(...keys: TupleKey[]): Slot<Value> {
     let node = this.root;
-    for (const key of keys) {
+    // eslint-disable-next-line @typescript-eslint/prefer-for-of -- an iterator would be compiled into every caller
+    for (let index = 0; index < keys.length; index++) {
+      const key = keys[index];
       const { firstChild } = node;
       node =
         firstChild && firstChild.key === key

@@ -1,132 +1,6 @@
+import { KeyTrail } from '../support/key-trail';
+import { FLAG_KEYS, NUMBER_KEYS, TEXT_KEYS, TRANSACTION_ATTRIBUTE_PREFIX } from './fact-keys';
 import type { OtelAttributes } from './telemetry';
-
-/**
- * Each fact and the attributes that can carry it. Real spans mix the generations of the semantic
- * conventions, so every fact is read on its own. The first key beats the others.
- */
-const TEXT_KEYS = {
-  httpMethod: ['http.request.method', 'http.method'],
-  httpStatusText: ['http.status_text'],
-  route: ['http.route'],
-  target: ['url.path', 'http.target'],
-  query: ['url.query'],
-  url: ['url.full', 'http.url'],
-  scheme: ['url.scheme', 'http.scheme'],
-  userAgent: ['user_agent.original', 'http.user_agent', ...header('request', 'user-agent')],
-  hostHeader: ['http.host', ...header('request', 'host')],
-  accept: header('request', 'accept'),
-  referer: header('request', 'referer'),
-  requestType: header('request', 'content-type'),
-  responseType: header('response', 'content-type'),
-  requestStart: header('request', 'x-request-start'),
-  queueStart: header('request', 'x-queue-start'),
-  synthetics: header('request', 'x-newrelic-synthetics'),
-  syntheticsInfo: header('request', 'x-newrelic-synthetics-info'),
-  appData: header('response', 'x-newrelic-app-data'),
-  serverAddress: ['server.address'],
-  peerName: ['net.peer.name'],
-  peerAddress: ['network.peer.address', 'net.peer.ip'],
-  errorType: ['error.type'],
-  endUser: ['enduser.id'],
-
-  dbSystem: ['db.system.name', 'db.system'],
-  dbName: ['db.namespace', 'db.name', 'db.redis.database_index'],
-  dbCollection: [
-    'db.collection.name',
-    'db.sql.table',
-    'db.mongodb.collection',
-    'db.cassandra.table',
-    'db.cosmosdb.container',
-    'db.stored_procedure.name',
-    'aws.dynamodb.table_names',
-  ],
-  dbOperation: ['db.operation.name', 'db.operation'],
-  dbText: ['db.query.text', 'db.statement'],
-  dbSummary: ['db.query.summary'],
-
-  messagingSystem: ['messaging.system'],
-  destinationTemplate: ['messaging.destination.template'],
-  destination: ['messaging.destination.name', 'messaging.destination'],
-  destinationKind: ['messaging.destination_kind', 'messaging.destination.kind'],
-  messagingOperation: ['messaging.operation.type', 'messaging.operation'],
-  messagingOperationName: ['messaging.operation.name'],
-  routingKey: [
-    'messaging.rabbitmq.destination.routing_key',
-    'messaging.rabbitmq.routing_key',
-    'messaging.kafka.message.key',
-  ],
-  correlationId: ['messaging.message.conversation_id', 'messaging.conversation_id'],
-  queueUrl: ['aws.sqs.queue.url', 'messaging.url'],
-
-  rpcSystem: ['rpc.system.name', 'rpc.system'],
-  rpcService: ['rpc.service'],
-  rpcMethod: ['rpc.method'],
-  rpcStatus: ['rpc.response.status_code', 'rpc.grpc.status_code'],
-
-  graphqlType: ['graphql.operation.type'],
-  graphqlName: ['graphql.operation.name'],
-  graphqlField: ['graphql.field.name'],
-  graphqlParent: ['graphql.parent.name'],
-
-  faasName: ['faas.name'],
-  faasTrigger: ['faas.trigger'],
-  faasInvocation: ['faas.invocation_id', 'faas.execution'],
-  invokedFunction: ['faas.invoked_name'],
-  cloudRegion: ['cloud.region', 'aws.region', 'faas.invoked_region'],
-
-  layerType: [
-    'express.type',
-    'router.type',
-    'koa.type',
-    'hapi.type',
-    'restify.type',
-    'connect.type',
-    'fastify.type',
-  ],
-  layerName: [
-    'express.name',
-    'router.name',
-    'koa.name',
-    'restify.name',
-    'connect.name',
-    'hook.callback.name',
-    'fastify.name',
-  ],
-
-  givenName: ['newrelic.transaction.name'],
-} as const;
-
-const NUMBER_KEYS = {
-  httpStatus: ['http.response.status_code', 'http.status_code'],
-  requestLength: [
-    ...header('request', 'content-length'),
-    'http.request_content_length',
-    'http.request_content_length_uncompressed',
-  ],
-  responseLength: [
-    ...header('response', 'content-length'),
-    'http.response_content_length',
-    'http.response_content_length_uncompressed',
-  ],
-  serverPort: ['server.port'],
-  peerPort: ['network.peer.port', 'net.peer.port'],
-  ownPort: ['net.host.port'],
-} as const;
-
-const FLAG_KEYS = {
-  temporary: [
-    'messaging.destination.temporary',
-    'messaging.destination.anonymous',
-    'messaging.temp_destination',
-  ],
-  middlewareOnly: ['next.bubble'],
-  ignored: ['newrelic.transaction.ignore'],
-} as const;
-
-/** An attribute with this prefix, on any span, goes to the transaction without it. */
-export const TRANSACTION_ATTRIBUTE_PREFIX = 'newrelic.transaction.attribute.';
-export const [TRANSACTION_NAME_KEY] = TEXT_KEYS.givenName;
-export const [TRANSACTION_IGNORE_KEY] = FLAG_KEYS.ignored;
 
 type Fields<Keys, Value> = { readonly [Name in keyof Keys]: Value | undefined };
 
@@ -141,16 +15,11 @@ export type Facts = Fields<typeof TEXT_KEYS, string> &
 
 export type FactName = keyof (typeof TEXT_KEYS & typeof NUMBER_KEYS & typeof FLAG_KEYS);
 
-interface Reader {
+/** An attribute that carries a fact. */
+interface Carrier {
   readonly fact: FactName;
-  readonly slot: number;
   readonly isPreferred: boolean;
   readonly convert: (value: unknown) => string | number | boolean | undefined;
-}
-
-/** Older instrumentation wrote a captured header's dashes as underscores. */
-function header(side: 'request' | 'response', name: string): string[] {
-  return [...new Set([name, name.replaceAll('-', '_')])].map((key) => `http.${side}.header.${key}`);
 }
 
 /** Captured headers and table lists are arrays, of which the first member counts. */
@@ -169,57 +38,88 @@ function asFlag(value: unknown): boolean | undefined {
   return value === true || value === 'true' ? true : undefined;
 }
 
-const FACT_NAMES = Object.keys({ ...TEXT_KEYS, ...NUMBER_KEYS, ...FLAG_KEYS });
-
-function readersOf(
+function carriersIn(
   table: Partial<Record<FactName, readonly string[]>>,
-  convert: Reader['convert'],
-): [string, Reader][] {
+  convert: Carrier['convert'],
+): [string, Carrier][] {
   return Object.entries(table).flatMap(([fact, keys]) =>
-    keys.map((key, index): [string, Reader] => [
+    keys.map((key, index): [string, Carrier] => [
       key,
-      { fact: fact as FactName, slot: FACT_NAMES.indexOf(fact), isPreferred: index === 0, convert },
+      { fact: fact as FactName, isPreferred: index === 0, convert },
     ]),
   );
 }
 
-const READERS = new Map([
-  ...readersOf(TEXT_KEYS, asText),
-  ...readersOf(NUMBER_KEYS, asNumber),
-  ...readersOf(FLAG_KEYS, asFlag),
+const CARRIERS = new Map([
+  ...carriersIn(TEXT_KEYS, asText),
+  ...carriersIn(NUMBER_KEYS, asNumber),
+  ...carriersIn(FLAG_KEYS, asFlag),
 ]);
 
-const NO_VALUES = FACT_NAMES.map((): unknown => undefined);
+const slots = new Map<FactName, number>();
+const emptyValues: unknown[] = [];
 
 /** Facts sit in an array behind getters: V8 stores by a number ten times faster than by a name. */
 class FactRecord {
-  readonly values = NO_VALUES.slice();
+  readonly values = emptyValues.slice();
   hasTransactionAttributes = false;
   textLength = 0;
 }
+Object.setPrototypeOf(FactRecord.prototype, null);
 
-for (const [slot, name] of FACT_NAMES.entries()) {
-  Object.defineProperty(FactRecord.prototype, name, {
+/**
+ * A fact gets its slot and its getter when a span first has it. An app uses few of them, so records
+ * stay small, and V8 compiles away the tests for all the others.
+ */
+function slotOf(fact: FactName): number {
+  const known = slots.get(fact);
+  if (known !== undefined) return known;
+  const slot = emptyValues.push(undefined) - 1;
+  slots.set(fact, slot);
+  Object.defineProperty(FactRecord.prototype, fact, {
     get(this: FactRecord) {
       return this.values[slot];
     },
   });
+  return slot;
 }
+
+const FOR_TRANSACTION = Symbol('for the transaction');
+
+type Meaning = { readonly carrier: Carrier; readonly slot: number } | typeof FOR_TRANSACTION;
+
+function meaningOf(key: string): Meaning | undefined {
+  if (key.startsWith(TRANSACTION_ATTRIBUTE_PREFIX)) return FOR_TRANSACTION;
+  const carrier = CARRIERS.get(key);
+  return carrier && { carrier, slot: slotOf(carrier.fact) };
+}
+
+const keys = new KeyTrail(meaningOf);
 
 export function readFacts(attributes: OtelAttributes): Facts {
   const facts = new FactRecord();
   const { values } = facts;
+  let step = keys.start;
+  let textLength = 0;
   for (const key in attributes) {
+    step = keys.next(step, key);
+    const { meaning } = step;
     const value = attributes[key];
-    if (typeof value === 'string') facts.textLength += value.length;
-    const reader = READERS.get(key);
-    if (!reader) {
-      if (key.startsWith(TRANSACTION_ATTRIBUTE_PREFIX)) facts.hasTransactionAttributes = true;
-    } else if (reader.isPreferred || values[reader.slot] === undefined) {
-      const isReady = typeof value === 'string' && value !== '' && reader.convert === asText;
-      values[reader.slot] = isReady ? value : (reader.convert(value) ?? values[reader.slot]);
+    const length = typeof value === 'string' ? value.length : 0;
+    textLength += length;
+    if (meaning === undefined) continue;
+    if (meaning === FOR_TRANSACTION) {
+      facts.hasTransactionAttributes = true;
+      continue;
     }
+    const { slot, carrier } = meaning;
+    const { isPreferred, convert } = carrier;
+    // The record is from before the fact had a slot.
+    if (slot >= values.length) return readFacts(attributes);
+    if (isPreferred || values[slot] === undefined)
+      values[slot] = length > 0 && convert === asText ? value : (convert(value) ?? values[slot]);
   }
+  facts.textLength = textLength;
   return facts as unknown as Facts;
 }
 
@@ -227,5 +127,5 @@ export const NO_FACTS = readFacts({});
 
 /** The fact that an attribute carries. Such an attribute is consumed, and not passed on as it is. */
 export function factOf(key: string): FactName | undefined {
-  return READERS.get(key)?.fact;
+  return CARRIERS.get(key)?.fact;
 }

@@ -1,3 +1,4 @@
+import { KeyTrail } from '../support/key-trail';
 import { setOwn } from '../support/objects';
 import { toScalar } from '../support/scalar';
 import { factOf } from './facts';
@@ -22,6 +23,8 @@ export function attributeRole(key: string): 'consumed' | 'withheld' | 'free' {
   return SENSITIVE.test(key) ? 'withheld' : 'free';
 }
 
+const roles = new KeyTrail(attributeRole);
+
 /** What cannot be made a scalar is left as it is, for the harvest to count. */
 export function safeValue(value: unknown): unknown {
   if (Array.isArray(value)) {
@@ -41,8 +44,10 @@ export function freeAttributes(
   attributes: OtelAttributes,
   target: Record<string, unknown> = {},
 ): Record<string, unknown> {
+  let step = roles.start;
   for (const key of Object.keys(attributes)) {
-    if (attributeRole(key) === 'free') setOwn(target, key, safeValue(attributes[key]));
+    step = roles.next(step, key);
+    if (step.meaning === 'free') setOwn(target, key, safeValue(attributes[key]));
   }
   return target;
 }

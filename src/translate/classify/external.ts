@@ -8,23 +8,21 @@ import type { SpanData } from '../telemetry';
 import { cleanUrl } from '../url';
 import type { Classification } from './classification';
 import { isUndici } from './libraries';
-import { httpPeerOf } from './peer';
+import { httpPeerOf, schemeOf } from './peer';
 
 export const UNKNOWN_HOST = 'unknown';
 
 export const externalLibrary = ({ rpcSystem }: Facts): string =>
   rpcSystem === 'grpc' ? 'gRPC' : 'http';
 
-/** The host, with its port unless that is the scheme's own. */
-function authority(
-  host: string | undefined,
-  port: number | undefined,
-  scheme: string | undefined,
-): string {
+function isDefaultPort(port: number | undefined, facts: Facts): boolean {
+  return port === 80 ? schemeOf(facts) !== 'https' : port === 443 && schemeOf(facts) !== 'http';
+}
+
+function authority(host: string | undefined, port: number | undefined): string {
   if (host === undefined) return UNKNOWN_HOST;
   const name = fitName(cleanUrl(host));
-  const isDefault = (port === 80 && scheme !== 'https') || (port === 443 && scheme !== 'http');
-  if (port === undefined || isDefault) return name;
+  if (port === undefined) return name;
   return name.includes(':') && !name.startsWith('[') ? `[${name}]:${port}` : `${name}:${port}`;
 }
 
@@ -34,12 +32,13 @@ export class ExternalClassifier {
   constructor(private readonly settings: Settings) {}
 
   classify(span: SpanData, facts: Facts): Classification {
-    const { host, port, scheme } = httpPeerOf(facts);
+    const { host, port: givenPort } = httpPeerOf(facts);
+    const port = isDefaultPort(givenPort, facts) ? undefined : givenPort;
     const library =
       this.settings.nodeAgentNames && isUndici(span) ? 'undici' : externalLibrary(facts);
-    const slot = this.cache.slot(facts.rpcSystem ?? library, scheme, host, port);
+    const slot = this.cache.slot(facts.rpcSystem ?? library, host, port);
     if (slot.value) return slot.value;
-    const name = authority(host, port, scheme);
+    const name = authority(host, port);
     return (slot.value = {
       rule: facts.rpcSystem === undefined ? 'httpCall' : 'rpcCall',
       activity: {

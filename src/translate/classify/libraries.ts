@@ -40,6 +40,10 @@ export function mayHideLocalParent({ kind, scope }: SpanPosition): boolean {
   return kind === 'server' && scope.name === NEXT;
 }
 
+export function hidesLocalParent(span: SpanPosition, parent: SpanPosition | undefined): boolean {
+  return mayHideLocalParent(span) && parent?.kind === 'server';
+}
+
 export function isUndici({ scope }: SpanData): boolean {
   return scope.name === UNDICI;
 }

@@ -15,20 +15,25 @@ export function peerOf(facts: Facts): Peer {
 }
 
 /** The same for HTTP. The URL beats the socket's address and port, which may be a proxy's. */
-export function httpPeerOf(facts: Facts): Peer & { readonly scheme: string | undefined } {
+export function httpPeerOf(facts: Facts): Peer {
   const { serverAddress, serverPort, url, hostHeader } = facts;
   if (serverAddress !== undefined && serverPort !== undefined) {
-    // The scheme only decides whether the port is a default one, so most URLs need no parsing.
-    const scheme =
-      facts.scheme ??
-      (url?.startsWith('https:') ? 'https' : url?.startsWith('http:') ? 'http' : undefined);
-    return { host: serverAddress, port: serverPort, scheme };
+    return { host: serverAddress, port: serverPort };
   }
   const written = url ?? hostHeader;
   const origin = written === undefined ? undefined : originOf(written);
   return {
     host: serverAddress ?? origin?.host ?? facts.peerName ?? facts.peerAddress,
     port: serverPort ?? (origin?.host === undefined ? facts.peerPort : origin.port),
-    scheme: facts.scheme ?? origin?.scheme,
   };
+}
+
+export function schemeOf({ scheme, url }: Facts): string | undefined {
+  if (scheme !== undefined || url === undefined) return scheme;
+  // Most URLs need no parsing.
+  return url.startsWith('https:')
+    ? 'https'
+    : url.startsWith('http:')
+      ? 'http'
+      : originOf(url).scheme;
 }

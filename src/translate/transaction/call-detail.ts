@@ -6,7 +6,7 @@ import { fitsBytes, truncateBytes } from '../../support/text';
 import { sqlDialectOf } from '../classify/datastore';
 import { externalLibrary } from '../classify/external';
 import { destinationName } from '../classify/messaging';
-import { httpPeerOf, peerOf } from '../classify/peer';
+import { httpPeerOf, peerOf, schemeOf } from '../classify/peer';
 import { productOf } from '../classify/products';
 import type { Facts } from '../facts';
 import type { SpanNode } from '../group/span-node';
@@ -100,7 +100,7 @@ export function externalDetail(
   const path = requestPath(facts) ?? (own.rpcSystem === undefined ? '' : `/${rpcPath(own)}`);
   const url = facts.url?.includes('://')
     ? cleanUrl(facts.url)
-    : peer.host && `${peer.scheme ?? (isGrpc ? 'grpc' : 'http')}://${host}${path}`;
+    : peer.host && `${schemeOf(facts) ?? (isGrpc ? 'grpc' : 'http')}://${host}${path}`;
   const method = facts.httpMethod ?? (own.rpcSystem && rpcPath(own));
   const functionArn = own.invokedFunction?.startsWith('arn:')
     ? own.invokedFunction
