@@ -69,7 +69,7 @@ export function isSampled({ traceFlags }: SpanContext): boolean {
 
 function parentIdOf(span: SdkSpan): string | undefined {
   const id = span.parentSpanContext?.spanId ?? span.parentSpanId;
-  return id === '' || (id?.[0] === '0' && id === NO_PARENT) ? undefined : id;
+  return id === '' || id === NO_PARENT ? undefined : id;
 }
 
 function scopeOf(span: SdkSpan): Scope {
@@ -155,8 +155,6 @@ export class StartedSpan implements OpenSpan {
   readonly spanId: string;
   readonly parentSpanId: string | undefined;
   readonly parentIsRemote: boolean;
-  readonly kind: SpanKind;
-  readonly scope: Scope;
   readonly startMs: number;
   readonly hasUnsampledCaller: boolean;
 
@@ -172,11 +170,17 @@ export class StartedSpan implements OpenSpan {
       (span.parentSpanId && parentContext ? trace.getSpanContext(parentContext) : undefined);
     this.parentIsRemote = parent?.isRemote === true;
     this.hasUnsampledCaller = parent?.isRemote === true && !isSampled(parent);
-    this.kind = KINDS[span.kind] ?? 'internal';
-    this.scope = scopeOf(span);
     this.startMs = toMs(span.startTime) || 0;
     if (parentContext && (this.parentIsRemote || this.parentSpanId === undefined))
       claimExchange(span, parentContext);
+  }
+
+  get kind(): SpanKind {
+    return KINDS[this.span.kind] ?? 'internal';
+  }
+
+  get scope(): Scope {
+    return scopeOf(this.span);
   }
 
   snapshot(): SpanData {

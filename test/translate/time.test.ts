@@ -54,6 +54,29 @@ describe('exclusive time', () => {
     );
   });
 
+  it('handles 50,000 late children at the end of a chain of 50,000 that has ended', () => {
+    const chain = Array.from({ length: 50_000 }, (_, n) => ({
+      parent: n - 1,
+      start: n,
+      duration: 1,
+    }));
+    const children = chain.map((_, n) => ({ parent: 49_999, start: 50_000 + n, duration: 1 }));
+    const tree = treeOf([...chain, ...children]);
+    tree[0].durationMs = 100_500;
+    expect(assignExclusiveTimes(tree)).toBe(100_500);
+    expect(tree[0].exclusiveMs).toBe(501);
+  });
+
+  it('handles a chain of 100,000 spans under a clock that runs backwards', () => {
+    const rows = Array.from({ length: 100_000 }, (_, n) => ({
+      parent: n - 1,
+      start: -n,
+      duration: 2,
+    }));
+    // Each overlaps its child by a millisecond.
+    expect(assignExclusiveTimes(treeOf(rows))).toBe(100_001);
+  });
+
   it('handles a chain of 100,000 spans, each after its parent has ended', () => {
     const rows = Array.from({ length: 100_000 }, (_, n) => ({
       parent: n - 1,

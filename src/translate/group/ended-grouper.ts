@@ -2,7 +2,7 @@ import { LIMITS } from '../../apm/limits';
 import type { LossReason } from '../../support/ledger';
 import { Queue } from '../../support/queue';
 import { RecentMap } from '../../support/recent-map';
-import { mayHideLocalParent } from '../classify/libraries';
+import { hidesLocalParent, mayHideLocalParent } from '../classify/libraries';
 import { runAtOnce, type Steps } from '../metrics/steps';
 import type { SpanData } from '../telemetry';
 import { CLOCK_SLACK_MS, type GroupingContext } from './grouping';
@@ -32,7 +32,7 @@ class HeldNode extends SpanNode {
 
 /** Whether a span comes from another process, or must be taken to when nothing records it. */
 function crossesProcesses(span: SpanData, parent: SpanData | undefined): boolean {
-  if (mayHideLocalParent(span) && parent?.kind === 'server') return false;
+  if (hidesLocalParent(span, parent)) return false;
   if (span.parentIsRemote !== undefined) return span.parentIsRemote;
   if (span.kind === 'server') return !parent || parent.kind === 'client';
   return span.kind === 'consumer' && (!parent || parent.kind === 'producer');

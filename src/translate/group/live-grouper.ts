@@ -2,7 +2,7 @@ import { LIMITS } from '../../apm/limits';
 import type { Clock } from '../../support/clock';
 import { Queue } from '../../support/queue';
 import { RecentMap } from '../../support/recent-map';
-import { mayHideLocalParent } from '../classify/libraries';
+import { hidesLocalParent } from '../classify/libraries';
 import type { OpenSpan, SpanData, SpanPosition } from '../telemetry';
 import { CLOCK_SLACK_MS, truncate, type GroupingContext } from './grouping';
 import { IdTable } from './id-table';
@@ -19,12 +19,10 @@ class LiveNode extends SpanNode {
   /** Kept while the span is open, if there is room. */
   live: OpenSpan | undefined = undefined;
   readonly group: Group;
-  readonly isServer: boolean;
 
-  constructor({ traceId, spanId, startMs, kind }: SpanPosition, parent: LiveNode | undefined) {
+  constructor({ traceId, spanId, startMs }: SpanPosition, parent: LiveNode | undefined) {
     super(spanId, startMs);
     this.parent = parent;
-    this.isServer = kind === 'server';
     this.group = parent?.group ?? new Group(traceId, this);
     if (parent) this.group.nodes.push(this);
   }
@@ -133,7 +131,8 @@ export class LiveGrouper {
     const { traceId, parentSpanId, startMs } = span;
     const parent = parentSpanId === undefined ? undefined : this.nodeOf(parentSpanId);
     if (parent?.group.traceId !== traceId) return undefined;
-    if (span.parentIsRemote && !(parent.isServer && mayHideLocalParent(span))) return undefined;
+    if (span.parentIsRemote && !hidesLocalParent(span, parent.live ?? parent.span))
+      return undefined;
     return parent.group.openCount > 0 || startMs <= parent.group.lastEndMs + CLOCK_SLACK_MS
       ? parent
       : undefined;

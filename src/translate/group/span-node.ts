@@ -43,14 +43,17 @@ export function affordsDetail(spanCount: number, heldBytes: number, budgetBytes:
   return spanCount < LIMITS.alwaysDetailedSpans || heldBytes < budgetBytes / 4;
 }
 
+export const byStart = (a: SpanNode, b: SpanNode): number => a.startMs - b.startMs;
+
 /** A span on its way to being a segment. */
 export class SpanNode implements Segment {
   parent: SpanNode | undefined = undefined;
   span = UNFINISHED;
   rule: SegmentRule = UNCLASSIFIED.rule;
   activity: Activity = UNCLASSIFIED.activity;
-  durationMs = 0;
-  exclusiveMs = 0;
+  /** These start as doubles, or V8 would change the layout of every node once they become so. */
+  durationMs = -0;
+  exclusiveMs = -0;
   heldBytes = 0;
   /** Its place among its transaction's segments, once that is complete. */
   index = 0;

@@ -71,7 +71,8 @@ function outcomesOf(span: SpanData, state: InboundTraceState | undefined): reado
 
 /** Who called a transaction's root, if anyone did. */
 export function inboundOf({ span, facts }: SpanNode, { distributedTracing }: Settings): Inbound {
-  if (!distributedTracing.enabled) return NONE;
+  const hasHeaders = span.parentSpanId !== undefined || span.exchange !== undefined;
+  if (!distributedTracing.enabled || !hasHeaders) return NONE;
   const header = callerStateOf(span);
   const state = header ? parseTraceState(header, distributedTracing.trustedAccountKey) : undefined;
   const outcomes = outcomesOf(span, state);

@@ -1,77 +1,53 @@
 import type { SpanTree } from '../group/grouping';
+import { byStart, type SpanNode } from '../group/span-node';
 
-/** Stretches of time as a leftist heap by start, because two of those merge in logarithmic time. */
-interface Stretch {
-  readonly startMs: number;
-  readonly endMs: number;
-  rank: number;
-  left: Stretch | undefined;
-  right: Stretch | undefined;
-}
-
-/** Only a wrong clock puts a descendant wholly before its ancestor. Few are worth carrying up. */
-const MAX_EARLY_STRETCHES = 64;
-
-function stretch(startMs: number, endMs: number): Stretch {
-  return { startMs, endMs, rank: 1, left: undefined, right: undefined };
-}
-
-function merge(a: Stretch | undefined, b: Stretch | undefined): Stretch | undefined {
-  if (!a || !b) return a ?? b;
-  return a.startMs <= b.startMs ? mergeUnder(a, b) : mergeUnder(b, a);
-}
-
-function mergeUnder(a: Stretch, b: Stretch): Stretch {
-  const merged = merge(a.right, b);
-  if ((a.left?.rank ?? 0) < (merged?.rank ?? 0)) {
-    a.right = a.left;
-    a.left = merged;
-  } else {
-    a.right = merged;
-  }
-  a.rank = (a.right?.rank ?? 0) + 1;
-  return a;
-}
+/** Only a wrong clock starts a segment before its ancestors. It is followed up this many. */
+const MAX_LATER_ANCESTORS = 64;
 
 /**
  * Sets each segment's exclusive time: its duration less the union of all its descendants. Returns
- * their sum, the total time. Each segment swallows the stretches that it overlaps and hands one
- * up, so the cost per segment stays flat however deep or wide the tree is.
+ * their sum, the total time.
+ *
+ * In order of their starts, segments take their time from their ancestors, up to the first that
+ * contains them, which has already done the rest. Ancestors with no time left to lose are bypassed
+ * from then on, so the cost per segment stays flat however deep or wide the tree is.
  */
 export function assignExclusiveTimes(tree: SpanTree): number {
   const originMs = tree[0].startMs; // Offsets keep the precision that epoch times would lose.
-  const descendantsOf = new Array<Stretch | undefined>(tree.length);
   let totalMs = 0;
+  let lastStartMs = originMs;
+  let isInOrder = true;
+  for (const node of tree) {
+    totalMs += node.exclusiveMs = node.durationMs;
+    isInOrder &&= node.startMs >= lastStartMs;
+    lastStartMs = node.startMs;
+  }
 
-  for (
-    let index = tree.length - 1, node = tree[index];
-    node;
-    node = index > 0 ? tree[--index] : undefined
-  ) {
+  const coveredToMs = new Array<number | undefined>(tree.length);
+  const bypasses = new Array<SpanNode | undefined>(tree.length);
+  for (const node of isInOrder ? tree : tree.toSorted(byStart)) {
     const startMs = node.startMs - originMs;
     const endMs = startMs + node.durationMs;
-    let later = descendantsOf[index];
-    let early: Stretch | undefined;
-    let earlyCount = 0;
-    let coveredMs = 0;
-    let reachMs = startMs;
-    let fromMs = startMs;
-    for (; later && later.startMs < endMs; later = merge(later.left, later.right)) {
-      if (later.endMs < startMs) {
-        if (++earlyCount <= MAX_EARLY_STRETCHES)
-          early = merge(early, stretch(later.startMs, later.endMs));
-        continue;
+    let laterAncestors = 0;
+    let inner = node;
+    let outer = node.parent;
+    while (outer && laterAncestors < MAX_LATER_ANCESTORS) {
+      const next = bypasses[outer.index] ?? outer.parent;
+      const outerStartMs = outer.startMs - originMs;
+      const outerEndMs = outerStartMs + outer.durationMs;
+      const fromMs = Math.max(startMs, coveredToMs[outer.index] ?? outerStartMs);
+      const toMs = Math.min(endMs, outerEndMs);
+      if (fromMs < toMs) {
+        const takenMs = Math.min(toMs - fromMs, outer.exclusiveMs);
+        outer.exclusiveMs -= takenMs;
+        totalMs -= takenMs;
+        coveredToMs[outer.index] = toMs;
       }
-      coveredMs += Math.max(0, Math.min(later.endMs, endMs) - Math.max(later.startMs, reachMs));
-      reachMs = Math.max(reachMs, later.endMs);
-      fromMs = Math.min(fromMs, later.startMs);
-    }
-    node.exclusiveMs = Math.max(0, node.durationMs - coveredMs);
-    totalMs += node.exclusiveMs;
-    if (node.parent) {
-      const own = merge(merge(early, stretch(fromMs, Math.max(endMs, reachMs))), later);
-      // Siblings come last to first, so this one mostly goes on top, in constant time.
-      descendantsOf[node.parent.index] = merge(own, descendantsOf[node.parent.index]);
+      if (startMs < outerStartMs) laterAncestors += 1;
+      else if (endMs <= outerEndMs) break;
+      else if (next) bypasses[inner.index] = next;
+      inner = outer;
+      outer = next;
     }
   }
   return totalMs;

@@ -1,10 +1,19 @@
 import type { Classifier } from '../classify/classifier';
 import { UNKNOWN_HOST } from '../classify/external';
 import { standsBesideDriver } from '../classify/libraries';
-import type { SpanNode } from '../group/span-node';
+import { byStart, type SpanNode } from '../group/span-node';
 
 /** Start times are whole milliseconds, so a child can seem to overrun its parent by this much. */
 const OVERRUN_MS = 1;
+
+const isCall = (node: SpanNode): boolean =>
+  node.activity.type !== 'basic' || (node.rule === 'root' && node.facts.rpcSystem === 'aws-api');
+
+const isOrmCall = (node: SpanNode): boolean =>
+  node.rule === 'datastore' && standsBesideDriver(node.span);
+
+const mayBeStacked = (node: SpanNode): boolean =>
+  (node.parent !== undefined && isCall(node.parent)) || isOrmCall(node);
 
 /** A call that starts in another's callback has it as a parent too, but runs after it. */
 function runsWithin(inner: SpanNode, outer: SpanNode): boolean {
@@ -34,8 +43,6 @@ function carries(inner: SpanNode, outer: SpanNode): boolean {
     : true;
 }
 
-const byStart = (a: SpanNode, b: SpanNode): number => a.startMs - b.startMs;
-
 /** The ORM spans during which their driver ran. Only the times can tell: it is not their child. */
 function overDriverByTime(ormCalls: SpanNode[], nodes: readonly SpanNode[]): SpanNode[] {
   const products = new Set(ormCalls.map(productOf));
@@ -64,17 +71,16 @@ function overDriverByTime(ormCalls: SpanNode[], nodes: readonly SpanNode[]): Spa
  * `nodes` has parents first, and each one's `index` is its place in it.
  */
 export function countCallsOnce(nodes: readonly SpanNode[], classifier: Classifier): void {
+  if (!nodes.some(mayBeStacked)) return;
   const enclosingCall = new Array<SpanNode | undefined>(nodes.length);
   let ormCalls: SpanNode[] | undefined;
   for (const node of nodes) {
     const { parent, activity } = node;
-    if (node.rule === 'datastore' && standsBesideDriver(node.span)) (ormCalls ??= []).push(node);
+    if (isOrmCall(node)) (ormCalls ??= []).push(node);
     const outer =
       parent && nodes[parent.index] === parent ? enclosingCall[parent.index] : undefined;
-    const isCall =
-      activity.type !== 'basic' || (node.rule === 'root' && node.facts.rpcSystem === 'aws-api');
-    enclosingCall[node.index] = isCall ? node : outer;
-    if (!isCall || !outer || !(runsWithin(node, outer) || isDriverOf(node, outer))) continue;
+    enclosingCall[node.index] = isCall(node) ? node : outer;
+    if (!isCall(node) || !outer || !(runsWithin(node, outer) || isDriverOf(node, outer))) continue;
 
     if (activity.type === 'datastore' && outer.rule === 'datastore') {
       outer.classifyAs(classifier.demote('overDriver', outer.span, outer.facts));
