@@ -91,8 +91,8 @@ export interface Transaction {
   readonly synthetics: Synthetics | undefined;
   readonly crossApplication: CrossApplication | undefined;
   readonly brokerMetricName: string | undefined;
-  /** An estimate of the memory that keeping this object holds. */
-  readonly heldBytes: number;
+  /** Lets go of what is quick to work out again, and estimates the bytes that it still holds. */
+  compact(): number;
   describe(): TransactionDetail;
   detailSource(): DetailSource;
   describeSegment(segment: Segment): SegmentDetail;

@@ -150,7 +150,6 @@ export class Pipeline implements BatchSource {
   /** One transaction that cannot be read must not take others with it. */
   private accept(tree: SpanTree): void {
     if (this.held && (this.held.spanCount += tree.length) <= LIMITS.spansAwaitingConnect) {
-      for (const node of tree) node.forgetFacts();
       this.held.trees.push(tree);
       return;
     }

@@ -2,6 +2,7 @@ import type { Attributes } from '../apm/attributes';
 import { UNKNOWN } from '../apm/names';
 import type { NoticedError, Transaction } from '../apm/transaction';
 import { addEventIntrinsics, traceIntrinsics } from './intrinsics';
+import { outlineOf } from './outline';
 import type { PayloadContext, WireEvent } from './payload-context';
 
 interface ErrorAttributes {
@@ -56,7 +57,7 @@ export function errorEvent(
     'nr.transactionGuid': transaction?.id,
     port: transaction?.describe().port,
   };
-  if (transaction) addEventIntrinsics(intrinsics, transaction, context);
+  if (transaction) addEventIntrinsics(intrinsics, outlineOf(transaction), context);
   return [intrinsics, userAttributes, agentAttributes];
 }
 

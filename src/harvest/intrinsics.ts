@@ -1,27 +1,12 @@
 import type { Attributes } from '../apm/attributes';
 import type { Caller, Transaction } from '../apm/transaction';
+import type { Outline } from './outline';
 import type { PayloadContext } from './payload-context';
 
 /** The groups of intrinsics that events and traces share. Each adds to `target` and returns it. */
 
-export function addTiming(
-  target: Attributes,
-  { root, segments, queueTimeMs }: Transaction,
-): Attributes {
-  let databaseCalls = 0;
-  let databaseMs = 0;
-  let externalCalls = 0;
-  let externalMs = 0;
-  for (const segment of segments) {
-    if (segment === root) continue;
-    if (segment.activity.type === 'datastore') {
-      databaseCalls += 1;
-      databaseMs += segment.durationMs;
-    } else if (segment.activity.type === 'external') {
-      externalCalls += 1;
-      externalMs += segment.durationMs;
-    }
-  }
+function addTiming(target: Attributes, outline: Outline): Attributes {
+  const { root, queueTimeMs, databaseCalls, databaseMs, externalCalls, externalMs } = outline;
   target.duration = root.durationMs / 1000;
   if (queueTimeMs > 0) target.queueDuration = queueTimeMs / 1000;
   if (databaseCalls > 0) {
@@ -48,7 +33,7 @@ export function addCaller(target: Attributes, caller: Caller | undefined): Attri
 
 export function addTracing(
   target: Attributes,
-  transaction: Transaction,
+  transaction: Transaction | Outline,
   { settings }: PayloadContext,
 ): Attributes {
   target.guid = transaction.id;
@@ -62,7 +47,7 @@ export function addTracing(
 /** What Transaction and TransactionError events have in common. */
 export function addEventIntrinsics(
   target: Attributes,
-  transaction: Transaction,
+  transaction: Outline,
   context: PayloadContext,
 ): Attributes {
   addTracing(addTiming(target, transaction), transaction, context);

@@ -1,34 +1,38 @@
-export interface Ranked<Item> {
-  readonly priority: number;
-  readonly item: Item;
+import { dropLowest, heapify, raise } from '../support/min-heap';
+
+export class Ranked<Item> {
+  constructor(
+    readonly item: Item,
+    readonly priority: number,
+    readonly places: number,
+  ) {}
 }
 
-/** A full reservoir grows by this much before it is sorted and cut, which costs less than a heap. */
-export const OVERFILL = 1.25;
-
-export const byPriority = (a: { priority: number }, b: { priority: number }): number =>
-  b.priority - a.priority;
-
-/** Keeps the items of highest priority. Of equals, the first to come stays. */
+/**
+ * Keeps the items of highest priority, as many as it takes to fill its places. A newcomer has to
+ * beat the lowest. They are in order of arrival until it is full, and from then on in a heap.
+ */
 export class Reservoir<Item> {
   private entries: Ranked<Item>[] = [];
+  private isHeap = false;
   private limit = 0;
-  /** The lowest priority that was kept at the last cut. */
-  private threshold = -Infinity;
+  private taken = 0;
+  /** The priority to beat. */
+  private threshold = Infinity;
 
-  constructor(private readonly onEvict: (count: number) => void) {}
+  constructor(private readonly onEvict: (item: Item) => void) {}
 
   get capacity(): number {
     return this.limit;
   }
 
   get size(): number {
-    return Math.min(this.entries.length, this.limit);
+    return this.entries.length;
   }
 
   resize(capacity: number): void {
     this.limit = capacity;
-    this.cut();
+    this.evict();
   }
 
   /** Ask before building an item: most of them need never be built. */
@@ -36,27 +40,35 @@ export class Reservoir<Item> {
     return priority > this.threshold;
   }
 
-  add(item: Item, priority: number): void {
-    const size = this.entries.push({ item, priority });
-    if (size === this.limit || size >= this.limit * OVERFILL) this.cut();
+  add(item: Item, priority: number, places = 1): void {
+    const entry = new Ranked(item, priority, places);
+    const index = this.entries.push(entry) - 1;
+    if (this.isHeap) raise(this.entries, entry, index);
+    this.taken += places;
+    this.evict();
   }
 
   drain(): Ranked<Item>[] {
-    this.cut();
     const { entries } = this;
     this.entries = [];
-    this.cut();
+    this.isHeap = false;
+    this.taken = 0;
+    this.evict();
     return entries;
   }
 
-  private cut(): void {
+  private evict(): void {
     const { entries, limit } = this;
-    if (entries.length < limit) {
-      this.threshold = -Infinity;
-      return;
+    this.threshold = -Infinity;
+    if (this.taken < limit) return;
+    if (!this.isHeap) heapify(entries);
+    this.isHeap = true;
+    let lowest = entries[0];
+    for (; lowest && this.taken - lowest.places >= limit; lowest = entries[0]) {
+      dropLowest(entries);
+      this.taken -= lowest.places;
+      this.onEvict(lowest.item);
     }
-    this.onEvict(entries.length - limit);
-    entries.sort(byPriority).length = limit;
-    this.threshold = entries.at(-1)?.priority ?? Infinity;
+    this.threshold = lowest?.priority ?? Infinity;
   }
 }

@@ -30,7 +30,7 @@ export class SampleStore {
 
   constructor(private readonly format: SampleFormat) {
     this.sampledOut = format.ledger.tally('sampled_out', format.method);
-    this.reservoir = new Reservoir((count) => (this.sampledOut.count += count));
+    this.reservoir = new Reservoir(() => (this.sampledOut.count += 1));
   }
 
   get size(): number {

@@ -3,7 +3,7 @@ import type { Transaction } from '../apm/transaction';
 import type { Tally } from '../support/ledger';
 import { batchesOf, type Batch } from './batch';
 import { mayWait, readJson, type Json } from './deferred-json';
-import { byPriority, OVERFILL } from './reservoir';
+import { Reservoir } from './reservoir';
 import { eventEnvelope, type SampleFormat } from './sample-store';
 
 /** The share of the reservoir that failed transactions can claim, and likewise the slowest. */
@@ -13,10 +13,12 @@ const RESERVED_SHARE = 0.1;
 interface Group {
   readonly priority: number;
   readonly durationMs: number;
-  readonly failed: boolean;
+  readonly hasFailed: boolean;
   readonly size: number;
   /** Each span, with its links and events behind it. */
   readonly spans: () => readonly Json[];
+  /** How many contests it has a place in. */
+  wins: number;
 }
 
 interface Row {
@@ -24,55 +26,47 @@ interface Row {
   readonly json: Json;
 }
 
-/** What a transaction has to beat in one of the three contests, once that is full. */
-interface Thresholds {
-  readonly priority: number;
-  readonly failedPriority: number;
-  readonly durationMs: number;
-}
-
-const OPEN: Thresholds = { priority: -Infinity, failedPriority: -Infinity, durationMs: -Infinity };
-
 /** Span events by priority, with places reserved for the failed and the slowest transactions. */
 export class SpanStore {
-  /** Spans held. It can exceed the capacity a little between two cuts. */
+  /** Spans held. Until the harvest that includes the winners of the reserves, beyond the capacity. */
   size = 0;
-  private groups: Group[] = [];
-  private capacity = 0;
-  private thresholds = OPEN;
   private seen = 0;
   private readonly sampledOut: Tally;
+  private readonly all = new Reservoir<Group>((group) => this.release(group));
+  private readonly failed = new Reservoir<Group>((group) => this.release(group));
+  private readonly slowest = new Reservoir<Group>((group) => this.release(group));
 
   constructor(private readonly format: Omit<SampleFormat, 'envelope'>) {
     this.sampledOut = format.ledger.tally('sampled_out', format.method);
   }
 
   resize(capacity: number): void {
-    this.capacity = capacity;
-    this.cut();
+    this.all.resize(capacity);
+    this.failed.resize(capacity * RESERVED_SHARE);
+    this.slowest.resize(capacity * RESERVED_SHARE);
   }
 
   offer(
     transaction: Transaction,
     toJson: (segment: Segment, transaction: Transaction) => string,
   ): void {
-    if (this.capacity === 0) return;
+    const { capacity } = this.all;
+    if (capacity === 0) return;
     const { priority, root, errors, segments } = transaction;
-    const { thresholds } = this;
-    const failed = errors.length > 0 && errors.some((error) => !error.expected);
+    const hasFailed = errors.length > 0 && errors.some((error) => !error.expected);
     const hasChance =
-      this.size + segments.length <= this.capacity ||
-      priority > thresholds.priority ||
-      root.durationMs > thresholds.durationMs ||
-      (failed && priority > thresholds.failedPriority);
+      this.all.wants(priority) ||
+      this.slowest.wants(root.durationMs) ||
+      (hasFailed && this.failed.wants(priority));
     this.seen += segments.length;
-    if (hasChance && segments.length <= this.capacity) {
-      this.add({
+    if (hasChance && segments.length <= capacity) {
+      this.enter({
         priority,
         durationMs: root.durationMs,
-        failed,
+        hasFailed,
         size: segments.length,
         spans: spansOf(transaction, toJson),
+        wins: 0,
       });
     } else {
       this.sampledOut.count += segments.length;
@@ -80,11 +74,13 @@ export class SpanStore {
   }
 
   take(): Batch[] {
-    this.cut();
-    const { format, seen, capacity, groups } = this;
-    this.groups = [];
+    const { format, seen } = this;
+    const { capacity } = this.all;
+    const rows = this.takeWinners().flatMap((group) =>
+      group.spans().map((json) => ({ group, json })),
+    );
+    this.sampledOut.count += this.size - rows.length;
     this.size = this.seen = 0;
-    this.thresholds = OPEN;
     return batchesOf<Row>(
       {
         ...format,
@@ -92,55 +88,46 @@ export class SpanStore {
         json: (row) => readJson(row.json),
         putBack: (rows, seenInBatch) => this.putBack(rows, seenInBatch),
       },
-      groups.flatMap((group) => group.spans().map((json) => ({ group, json }))),
+      rows,
       seen,
     );
   }
 
-  private add(group: Group): void {
-    this.groups.push(group);
-    this.size += group.size;
-    if (this.size > this.capacity * OVERFILL) this.cut();
+  private enter(group: Group): void {
+    const { priority, durationMs, hasFailed, size } = group;
+    // It is held here meanwhile, so that losing one contest does not release it before the next.
+    group.wins = 1;
+    this.size += size;
+    compete(this.all, group, priority);
+    // The last winner may overrun a reserve, up to half of the whole.
+    if (size <= this.all.capacity / 2) {
+      compete(this.slowest, group, durationMs);
+      if (hasFailed) compete(this.failed, group, priority);
+    }
+    this.release(group);
   }
 
-  /** Keeps the winners of the two reserves, and then as many of the others as still fit. */
-  private cut(): void {
-    this.thresholds = OPEN;
-    const { capacity } = this;
-    if (this.size <= capacity) return;
-    const reserve = capacity * RESERVED_SHARE;
-    const kept = new Set<Group>();
-    let room = capacity;
-    const keep = (group: Group): boolean => {
-      if (kept.has(group)) return true;
-      if (group.size > room) return false;
-      kept.add(group);
-      room -= group.size;
-      return true;
-    };
-    /** Gives the group that fills the reserve. That one may overrun it, up to half of the whole. */
-    const fillReserve = (ranking: readonly Group[]): Group | undefined => {
-      let left = reserve;
-      return ranking.find(
-        (group) => group.size <= capacity / 2 && keep(group) && (left -= group.size) <= 0,
-      );
-    };
+  private release(group: Group): void {
+    if (--group.wins > 0) return;
+    this.size -= group.size;
+    this.sampledOut.count += group.size;
+  }
 
-    const ranking = this.groups.sort(byPriority);
-    const lastFailed = fillReserve(ranking.filter((group) => group.failed));
-    const lastSlow = fillReserve(ranking.toSorted((a, b) => b.durationMs - a.durationMs));
-    // That a large transaction did not fit says nothing of the chances of the next.
-    const firstLoser = ranking
-      .filter((group) => !keep(group))
-      .find((group) => group.size <= reserve);
-    this.thresholds = {
-      priority: firstLoser?.priority ?? -Infinity,
-      failedPriority: lastFailed?.priority ?? -Infinity,
-      durationMs: lastSlow?.durationMs ?? -Infinity,
-    };
-    this.groups = ranking.filter((group) => kept.has(group));
-    this.sampledOut.count += this.size - (capacity - room);
-    this.size = capacity - room;
+  /** The winners of the two reserves, and then as many of the others as still fit. */
+  private takeWinners(): Group[] {
+    const [failed, slowest, all] = [this.failed.drain(), this.slowest.drain(), this.all.drain()];
+    let room = this.all.capacity;
+    const ranking =
+      this.size <= room
+        ? [...all, ...failed, ...slowest]
+        : [failed, slowest, all].flatMap((contest) =>
+            contest.sort((a, b) => b.priority - a.priority),
+          );
+    return [...new Set(ranking.map(({ item }) => item))].filter(({ size }) => {
+      if (size > room) return false;
+      room -= size;
+      return true;
+    });
   }
 
   private putBack(rows: readonly Row[], seen: number): void {
@@ -152,16 +139,22 @@ export class SpanStore {
       spansByGroup.set(group, spans);
     }
     for (const [group, spans] of spansByGroup)
-      this.add({ ...group, size: spans.length, spans: written(spans) });
+      this.enter({ ...group, size: spans.length, spans: written(spans) });
   }
+}
+
+function compete(contest: Reservoir<Group>, group: Group, rank: number): void {
+  if (!contest.wants(rank)) return;
+  group.wins += 1;
+  contest.add(group, rank, group.size);
 }
 
 function spansOf(
   transaction: Transaction,
   toJson: (segment: Segment, transaction: Transaction) => string,
 ): Group['spans'] {
-  const { segments, heldBytes } = transaction;
-  if (mayWait(heldBytes / segments.length))
+  const { segments } = transaction;
+  if (mayWait(transaction.compact() / segments.length))
     return () => segments.map((segment) => () => toJson(segment, transaction));
   return written(segments.map((segment) => toJson(segment, transaction)));
 }

@@ -17,11 +17,11 @@ const EMPTY_HARVESTS_TO_FORGET = 5;
 
 /** The slowest transaction of a period, and those that Synthetics monitors asked for. */
 export class TraceStore {
-  private readonly slowest = new Reservoir<TransactionTrace>((count) =>
-    this.ledger.add('sampled_out', METHOD, count),
+  private readonly slowest = new Reservoir<TransactionTrace>(() =>
+    this.ledger.add('sampled_out', METHOD),
   );
-  private readonly synthetic = new Reservoir<TransactionTrace>((count) =>
-    this.ledger.add('sampled_out', METHOD, count),
+  private readonly synthetic = new Reservoir<TransactionTrace>(() =>
+    this.ledger.add('sampled_out', METHOD),
   );
   private readonly recordMsByName = new Map<string, number>();
   private reported = 0;

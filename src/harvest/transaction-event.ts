@@ -4,9 +4,10 @@ import type { Transaction } from '../apm/transaction';
 import { apdexTSecondsOf } from '../config/configuration';
 import { mayWait, type Json } from './deferred-json';
 import { addEventIntrinsics } from './intrinsics';
+import { outlineOf, type Outline } from './outline';
 import type { PayloadContext, WireEvent } from './payload-context';
 
-function intrinsicsOf(transaction: Transaction, context: PayloadContext): Attributes {
+function intrinsicsOf(transaction: Outline, context: PayloadContext): Attributes {
   const { name, root, caller } = transaction;
   const intrinsics: Attributes = {
     type: 'Transaction',
@@ -27,16 +28,17 @@ function intrinsicsOf(transaction: Transaction, context: PayloadContext): Attrib
 
 /** What waits for the harvest holds on to none of the transaction's segments. */
 export function transactionEventJson(transaction: Transaction, context: PayloadContext): Json {
-  const intrinsics = intrinsicsOf(transaction, context);
+  const outline = outlineOf(transaction);
   const { describe, heldBytes } = transaction.detailSource();
   const write = (): string => {
     const { userAttributes, agentAttributes } = describe();
     const event: WireEvent = [
-      intrinsics,
+      intrinsicsOf(outline, context),
       context.attributes.user(userAttributes, 'transactionEvents'),
       context.attributes.limited(agentAttributes, 'transactionEvents'),
     ];
     return JSON.stringify(event);
   };
-  return mayWait(heldBytes) ? write : write();
+  // Errors come with their stacks, which are too much to hold.
+  return mayWait(heldBytes) && outline.errors.length === 0 ? write : write();
 }

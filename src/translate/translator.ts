@@ -48,7 +48,6 @@ export class Translator {
     const name = this.namer.name(tree, kind);
     if (name) this.sink.addTransaction(new SpanTransaction(tree, kind, name, this.context));
     else this.sink.noteSkipped?.(tree, 'ignored');
-    for (const node of tree) node.forgetFacts();
   }
 
   /** Spans that are in no transaction. Their calls count, and an entry span among them starts one. */

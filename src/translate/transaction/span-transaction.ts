@@ -77,8 +77,13 @@ export class SpanTransaction implements Transaction {
     this.brokerMetricName = kind === 'message' ? brokerMetricName(facts, 'Consume') : undefined;
   }
 
-  get heldBytes(): number {
-    return this.segments.reduce((bytes, node) => bytes + node.heldBytes, 0);
+  compact(): number {
+    let heldBytes = 0;
+    for (const node of this.segments) {
+      node.forgetFacts();
+      heldBytes += node.heldBytes;
+    }
+    return heldBytes;
   }
 
   describe(): TransactionDetail {
