@@ -43,7 +43,7 @@ function rulesOf(...levels: AttributeRules[]): Rule[] {
 
 /** Decides which attributes go where, by the `attributes` settings. */
 export class AttributeFilter {
-  private readonly rules: Readonly<Record<Destination, readonly Rule[]>>;
+  private readonly rules: Readonly<Record<Destination | 'metrics', readonly Rule[]>>;
 
   constructor(settings: Settings) {
     const rulesFor = (destination: Destination): Rule[] =>
@@ -55,11 +55,12 @@ export class AttributeFilter {
       spanEvents: rulesFor('spanEvents'),
       transactionSegments: rulesFor('transactionSegments'),
       browserMonitoring: rulesFor('browserMonitoring'),
+      metrics: rulesOf(settings.attributes),
     };
   }
 
   /** `byDefault` is the answer when no rule matches the key. */
-  allows(key: string, destination: Destination, byDefault = true): boolean {
+  allows(key: string, destination: Destination | 'metrics', byDefault = true): boolean {
     for (const { stem, isWildcard, includes } of this.rules[destination]) {
       if (isWildcard ? key.startsWith(stem) : key === stem) return includes;
     }

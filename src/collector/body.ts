@@ -1,3 +1,5 @@
+import { builtin } from '../support/builtins';
+
 export interface Body {
   readonly bytes: Buffer;
   readonly encoding: 'identity' | 'gzip';
@@ -27,7 +29,7 @@ export async function encodeBody(
       // Every chunk but the last is over the limit, so a small first chunk is the whole text.
       if (!gzip && chunk.length <= MAX_PLAIN_BYTES)
         return chunk.length <= maxBytes ? { bytes: chunk, encoding: 'identity' } : undefined;
-      gzip ??= await startGzip();
+      gzip ??= startGzip();
       if ((await gzip.write(chunk)) > maxBytes) return undefined;
     }
     const bytes = await gzip?.finish();
@@ -61,9 +63,8 @@ interface Compressor {
   release(): void;
 }
 
-async function startGzip(): Promise<Compressor> {
-  const { createGzip } = await import('node:zlib');
-  const gzip = createGzip({ level: GZIP_LEVEL });
+function startGzip(): Compressor {
+  const gzip = builtin('node:zlib').createGzip({ level: GZIP_LEVEL });
   const output: Buffer[] = [];
   let size = 0;
   let fail: (error: Error) => void;

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 
 interface Builtins {
   'node:crypto': typeof import('node:crypto');
+  'node:http': typeof import('node:http');
   'node:v8': typeof import('node:v8');
   'node:zlib': typeof import('node:zlib');
 }

@@ -1,4 +1,5 @@
 import type { Agent, IncomingMessage } from 'node:http';
+import { builtin } from '../../support/builtins';
 import {
   adviceFor,
   causeOf,
@@ -33,8 +34,8 @@ export class HttpTransport implements Transport {
     this.pool?.destroy();
   }
 
-  private async post(line: Buffer, signal: AbortSignal): Promise<SendResult> {
-    const http = await import('node:http');
+  private post(line: Buffer, signal: AbortSignal): Promise<SendResult> {
+    const http = builtin('node:http');
     const { host, port } = this.address;
     // Instrumentation patches `http.request`, and would measure us. It leaves the class alone.
     const request = new http.ClientRequest({

@@ -1,3 +1,4 @@
+import { fnv1a } from '../../support/hash';
 import type { OtelAttributes } from '../telemetry';
 import type { DimensionReader, Dimensions } from './dimensions';
 
@@ -17,31 +18,45 @@ const MAX_TEXT_LENGTH = 400;
  */
 export class DimensionCache {
   private readonly entries = new Map<number, Entry>();
+  /** The same attributes in another order have an entry of their own, but share these. */
+  private readonly byKey = new Map<string, Dimensions>();
+  private collection = 0;
   private uses = 0;
 
   constructor(private readonly reader: DimensionReader) {}
 
   read(attributes: OtelAttributes): Dimensions {
     const hash = hashOf(attributes);
-    if (hash === undefined) return this.reader.read(attributes);
-    const entry = this.entries.get(hash);
-    if (entry && describes(entry, attributes)) {
-      this.uses++;
-      return entry.dimensions;
-    }
-    const dimensions = this.reader.read(attributes);
-    if (this.entries.size < MAX_ENTRIES) {
-      const names = this.reader.givenNames;
-      this.entries.set(hash, { names, values: Object.values(attributes), dimensions });
-      this.uses++;
-    }
-    return dimensions;
+    const entry = hash === undefined ? undefined : this.entries.get(hash);
+    if (entry && describes(entry, attributes)) return this.use(entry.dimensions);
+
+    const fresh = this.reader.read(attributes);
+    const known = this.byKey.get(fresh.key);
+    if (hash === undefined || Math.max(this.entries.size, this.byKey.size) >= MAX_ENTRIES)
+      return known ? this.use(known) : fresh;
+    fresh.mayRecur = false;
+    const dimensions = known ?? fresh;
+    const names = this.reader.givenNames;
+    this.entries.set(hash, { names, values: Object.values(attributes), dimensions });
+    this.byKey.set(dimensions.key, dimensions);
+    return this.use(dimensions);
   }
 
-  /** Starts afresh if most entries have not been used since the last call. */
-  trim(): void {
-    if (this.uses < this.entries.size / 2) this.entries.clear();
+  /** Starts afresh if most entries were not used in the collection before. */
+  startCollection(): void {
+    if (this.uses < this.byKey.size / 2) {
+      this.entries.clear();
+      this.byKey.clear();
+    }
+    this.collection++;
     this.uses = 0;
+  }
+
+  private use(dimensions: Dimensions): Dimensions {
+    if (dimensions.lastCollection === this.collection) dimensions.mayRecur = true;
+    dimensions.lastCollection = this.collection;
+    this.uses++;
+    return dimensions;
   }
 }
 
@@ -54,8 +69,7 @@ function hashOf(attributes: OtelAttributes): number | undefined {
     textLength += name.length + (typeof value === 'string' ? value.length : 1);
     if (textLength > MAX_TEXT_LENGTH) return undefined;
     hash = mix(hash, name.length);
-    if (typeof value === 'string')
-      for (let at = 0; at < value.length; at++) hash = mix(hash, value.charCodeAt(at));
+    if (typeof value === 'string') hash = mix(hash, fnv1a(value));
     else if (typeof value === 'number' || typeof value === 'boolean')
       hash = mix(hash, Number(value));
     else if (value !== undefined) return undefined;

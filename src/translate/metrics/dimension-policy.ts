@@ -45,15 +45,13 @@ export class DimensionPolicy {
   private readonly filter: AttributeFilter;
 
   constructor(private readonly settings: Settings) {
-    // Metrics have no rules of their own: they borrow a destination, and give it the general ones.
-    const { attributes, spanEvents } = settings;
-    this.filter = new AttributeFilter({ ...settings, spanEvents: { ...spanEvents, attributes } });
+    this.filter = new AttributeFilter(settings);
   }
 
   /** Nothing, if the attribute is not sent. */
   cleanerFor(name: string, owner: 'point' | 'resource'): Cleaner | undefined {
     const fact = factOf(name);
-    if (holdsLiterals(name, fact) || !this.filter.allows(name, 'spanEvents')) return undefined;
+    if (holdsLiterals(name, fact) || !this.filter.allows(name, 'metrics')) return undefined;
     if (owner === 'point' && this.settings.highSecurity && !HIGH_SECURITY_FACTS.has(fact))
       return undefined;
     return URL_FACTS.has(fact) ? safeUrl : safeValue;

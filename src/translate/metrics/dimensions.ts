@@ -14,6 +14,9 @@ export interface Dimensions {
   readonly names: readonly string[];
   /** Beside `names`. Undefined for a value that has no scalar form or found no room. */
   readonly values: readonly (Scalar | undefined)[];
+  /** False only while no two points of a collection have had these, which the cache watches. */
+  mayRecur: boolean;
+  lastCollection: number;
   /** Their JSON for a sample and for protocol 4, kept here by whoever first writes it. */
   sampleJson: Buffer | undefined;
   metricJson: Buffer | undefined;
@@ -53,7 +56,16 @@ export class DimensionReader {
     }
     if (key.length > MAX_PLAIN_KEY_LENGTH) key = digest(key);
     const { shape, names } = this;
-    return { key, shape, names, values, sampleJson: undefined, metricJson: undefined };
+    return {
+      key,
+      shape,
+      names,
+      values,
+      mayRecur: true,
+      lastCollection: -1,
+      sampleJson: undefined,
+      metricJson: undefined,
+    };
   }
 
   private learnNames(given: readonly string[]): void {

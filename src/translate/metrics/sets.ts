@@ -14,16 +14,8 @@ export interface SetGroup {
 type Columns = Row['columns'];
 
 interface OpenGroup extends SetGroup {
-  readonly byShape: Map<string, OpenSets>;
-}
-
-/** The sets that are still being filled, of those with the same attribute names. */
-interface OpenSets {
-  /** Positions in the group's rows, by attributes. */
+  /** Where in `rows` the sets that are still being filled are, by their attributes. */
   readonly positions: Map<string, number>;
-  /** Only another instrument can join a set, and most often none does: indexing waits for one. */
-  unindexed: number[];
-  lastPlan: Plan;
 }
 
 /** Attributes that would leave less room than this for metrics are dropped. */
@@ -48,11 +40,9 @@ export class SetBuilder {
 
   add(row: Row): void {
     const { plan, dimensions, endMs, columns, values } = row;
-    const group = this.groupOf(plan);
-    const { rows } = group;
-    const open = openSetsFor(row, group);
+    const { rows, positions } = this.groupOf(plan);
     const capacity = Math.max(this.room - dimensions.names.length, MIN_METRIC_FIELDS);
-    const at = open.positions.size > 0 ? open.positions.get(dimensions.key) : undefined;
+    const at = dimensions.mayRecur ? positions.get(dimensions.key) : undefined;
     const set = at === undefined ? undefined : rows[at];
     if (at !== undefined && set && Math.abs(set.endMs - endMs) < SAME_TIME_MS) {
       const joined = this.join(set.columns, columns);
@@ -69,7 +59,7 @@ export class SetBuilder {
         rows.push({ ...row, columns: columns.slice(from, to), values: values.slice(from, to) });
       }
     }
-    open.unindexed.push(rows.length - 1);
+    if (dimensions.mayRecur) positions.set(dimensions.key, rows.length - 1);
   }
 
   /** Nothing if a name is in both: two meters can have an instrument of the same name. */
@@ -87,23 +77,10 @@ export class SetBuilder {
       const { eventType } = plan;
       const entity = entityOf(plan.entity, this.service);
       const key = JSON.stringify([entity, eventType]);
-      group = this.groupsByKey.get(key) ?? { entity, eventType, rows: [], byShape: new Map() };
+      group = this.groupsByKey.get(key) ?? { entity, eventType, rows: [], positions: new Map() };
       this.groupsByKey.set(key, group);
       this.groupsByPlan.set(plan, group);
     }
     return group;
   }
-}
-
-function openSetsFor({ plan, dimensions }: Row, { rows, byShape }: OpenGroup): OpenSets {
-  let open = byShape.get(dimensions.shape);
-  if (!open) {
-    open = { positions: new Map(), unindexed: [], lastPlan: plan };
-    byShape.set(dimensions.shape, open);
-  } else if (open.lastPlan !== plan) {
-    for (const at of open.unindexed) open.positions.set(rows[at]?.dimensions.key ?? '', at);
-    open.unindexed = [];
-    open.lastPlan = plan;
-  }
-  return open;
 }

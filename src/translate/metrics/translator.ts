@@ -67,7 +67,7 @@ export class MetricTranslator {
     if (endMs === 0 || endMs === this.collectionMs) return;
     const previousMs = (this.intervals.previousCollectionMs = this.collectionMs);
     this.collectionMs = endMs;
-    this.dimensions.trim();
+    this.dimensions.startCollection();
     // Measured up to the collection before, so that a long export interval makes nothing idle.
     if (previousMs < endMs)
       this.instruments.forgetIdleSince(previousMs - this.settings.idleSeriesMs);

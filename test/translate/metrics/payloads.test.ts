@@ -34,6 +34,16 @@ describe('metric sets', () => {
     ]);
   });
 
+  it('join equal attributes in any order, at any length, and once a second instrument has them', () => {
+    for (const route of ['/a', `/${'a'.repeat(1000)}`]) {
+      const { samples } = translatorWith();
+      const first = (at: number) => gauge([point(0, at, 1, { route, zone: 'b' })]);
+      const second = gauge([point(0, 20, 2, { zone: 'b', route })], { name: 'n' });
+      expect(samples(first(10))).toMatchObject([{ m: 1 }]);
+      expect(samples(first(20), second)).toMatchObject([{ m: 1, n: 2, route }]);
+    }
+  });
+
   it('rename an attribute that would overwrite a metric, a reserved field or another', () => {
     const attributes = {
       a: 'x',
