@@ -1,9 +1,10 @@
+import { endsInTime } from '../collector/deadline';
 import type { MetricSettings } from '../config/metric-settings';
 import type { LocalSetup } from '../config/resolve';
 import { Outbox } from '../integration/transport/outbox';
 import type { Transport } from '../integration/transport/transport';
-import type { Clock } from '../support/clock';
-import { Ledger, type DeliveryStats } from '../support/ledger';
+import { systemClock, type Clock } from '../support/clock';
+import { Ledger } from '../support/ledger';
 import type { Steps } from '../translate/metrics/steps';
 import type { Translation } from '../translate/metrics/translation';
 import type { MetricSink } from './metric-sink';
@@ -45,15 +46,9 @@ export class AgentSink implements MetricSink {
     );
   }
 
-  flush(): Promise<void> {
-    return new Promise((resolve) => {
-      // Our sockets do not hold the process, so this timer does, for whoever awaits the flush.
-      const deadline = setTimeout(resolve, this.setup.settings.flushTimeoutMs);
-      void untraced(() => this.outbox.flush()).then(() => {
-        clearTimeout(deadline);
-        resolve();
-      });
-    });
+  async flush(): Promise<void> {
+    const sent = untraced(() => this.outbox.flush());
+    await endsInTime(sent, this.setup.settings.flushTimeoutMs, systemClock);
   }
 
   async close(): Promise<void> {
@@ -61,7 +56,7 @@ export class AgentSink implements MetricSink {
     this.outbox.close();
   }
 
-  stats(): DeliveryStats {
-    return Ledger.stats([this.ledger]);
+  ledgers(): Ledger[] {
+    return [this.ledger];
   }
 }

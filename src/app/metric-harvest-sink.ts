@@ -1,5 +1,5 @@
 import { LIMITS } from '../apm/limits';
-import type { DeliveryStats, Ledger } from '../support/ledger';
+import type { Ledger } from '../support/ledger';
 import type { Steps } from '../translate/metrics/steps';
 import type { Translation } from '../translate/metrics/translation';
 import type { Resource } from '../translate/telemetry';
@@ -46,7 +46,7 @@ export class HarvestSink implements MetricSink {
     return this.link.close();
   }
 
-  stats(): DeliveryStats {
-    return this.link.stats();
+  ledgers(): Ledger[] {
+    return this.link.ledgers();
   }
 }

@@ -1,4 +1,4 @@
-import type { DeliveryStats, Ledger } from '../support/ledger';
+import type { Ledger } from '../support/ledger';
 import type { Steps } from '../translate/metrics/steps';
 import type { Translation } from '../translate/metrics/translation';
 import type { Resource } from '../translate/telemetry';
@@ -13,5 +13,5 @@ export interface MetricSink {
   /** These two end by the flush timeout, and never reject. */
   flush(): Promise<void>;
   close(): Promise<void>;
-  stats(): DeliveryStats;
+  ledgers(): Ledger[];
 }

@@ -1,7 +1,7 @@
 import { activeLinks, type AppLink } from '../app/app-link';
 import { endsInTime } from '../collector/deadline';
 import { systemClock } from '../support/clock';
-import { Ledger, type DeliveryStats, type Outcome } from '../support/ledger';
+import { Ledger, type DeliveryStats } from '../support/ledger';
 import type { NewRelicLogRecordProcessor } from './log-record-processor';
 import type { MetricParts } from './metric-reader';
 import type { NewRelicSpanProcessor } from './span-processor';
@@ -37,23 +37,14 @@ export function statsOf(
   sets: readonly PartSet[],
   otherLinks: Iterable<AppLink> = [],
 ): DeliveryStats {
-  const processors = sets.flatMap(({ spans, logs }) => [spans, logs]);
-  const links = [...processors.flatMap((processor) => processor?.link ?? []), ...otherLinks];
+  const parts = sets.flatMap(({ spans, logs, metrics }) => [
+    spans?.link,
+    logs?.link,
+    metrics?.exporter,
+  ]);
+  const ledgers = [...parts, ...otherLinks].flatMap((part) => part?.ledgers() ?? []);
   // Parts that report to one app share its ledger, which must count once.
-  const ledgers = new Set(links.flatMap((link) => link.ledgers()));
-  for (const { metrics } of sets) {
-    if (metrics && metrics.exporter.destination !== 'harvest')
-      ledgers.add(ledgerOf(metrics.exporter.stats()));
-  }
-  return Ledger.stats(ledgers);
-}
-
-function ledgerOf({ delivered, dropped, possiblyRepeated }: DeliveryStats): Ledger {
-  const ledger = new Ledger();
-  const outcomes = { delivered, possibly_repeated: possiblyRepeated, ...dropped };
-  for (const [outcome, counts] of Object.entries(outcomes))
-    for (const [kind, count] of Object.entries(counts)) ledger.add(outcome as Outcome, kind, count);
-  return ledger;
+  return Ledger.stats(new Set(ledgers));
 }
 
 /** Sends what every part of the bridge in this thread holds. It never rejects. */

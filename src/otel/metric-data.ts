@@ -1,3 +1,4 @@
+import type { HrTime } from '@opentelemetry/api';
 import type {
   ExponentialHistogram,
   Histogram,
@@ -7,6 +8,7 @@ import type {
   Point,
   Scope,
 } from '../translate/telemetry';
+import { toMs } from './sdk-span';
 
 /** What we read of the SDK's `ResourceMetrics`. It fits SDK 1, 2 and 3, and needs none of them. */
 export interface SdkResourceMetrics {
@@ -29,8 +31,6 @@ interface SdkMetric {
     readonly value: unknown;
   }[];
 }
-
-type HrTime = readonly [seconds: number, nanoseconds: number];
 
 interface SdkDistribution {
   readonly count: number;
@@ -92,14 +92,10 @@ function metricOf(metric: SdkMetric, scope: Scope): MetricData | undefined {
 function pointsOf<Value>(metric: SdkMetric, valueOf: (value: unknown) => Value): Point<Value>[] {
   return metric.dataPoints.map(({ attributes, startTime, endTime, value }) => ({
     attributes,
-    startMs: millisecondsOf(startTime),
-    endMs: millisecondsOf(endTime),
+    startMs: toMs(startTime),
+    endMs: toMs(endTime),
     value: valueOf(value),
   }));
-}
-
-function millisecondsOf(time: HrTime): number {
-  return time[0] * 1000 + time[1] / 1e6;
 }
 
 function numberOf(value: unknown): number {

@@ -102,7 +102,12 @@ export class NewRelicMetricExporter {
   }
 
   stats(): DeliveryStats {
-    return this.running?.sink.stats() ?? Ledger.stats([]);
+    return Ledger.stats(this.ledgers());
+  }
+
+  /** @internal */
+  ledgers(): Ledger[] {
+    return this.running?.sink.ledgers() ?? [];
   }
 
   private async queue(metrics: SdkResourceMetrics): Promise<void> {

@@ -81,6 +81,14 @@ describe('createBridge', () => {
     expect(bridge.stats().delivered.log_event_data).toBe(1);
   });
 
+  it('counts the metrics of an app that has made no span or log', async () => {
+    const bridge = createBridge({ ...options, appName: undefined });
+    start({ ...bridge });
+    metrics.getMeter('test').createCounter('orders').add(3);
+    await bridge.forceFlush();
+    expect(bridge.stats().delivered.custom_event_data).toBe(1);
+  });
+
   it('is covered by the top-level forceFlush and stats', async () => {
     start({ ...createBridge(options) });
     const before = stats().delivered.analytic_event_data ?? 0;
