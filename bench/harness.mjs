@@ -1,5 +1,6 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { cpSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 const pathOf = (file) => fileURLToPath(new URL(file, import.meta.url));
@@ -26,6 +27,14 @@ const AGENT_ENV = {
   ),
   ...Object.fromEntries(AGENT_FEATURES.map((name) => [`NEW_RELIC_${name}_ENABLED`, 'false'])),
 };
+
+/** A copy rather than a link, so that it shares the subjects' API package, as it does in an app. */
+export function installBridge() {
+  const home = 'node_modules/otel-newrelic-bridge';
+  rmSync(pathOf(home), { recursive: true, force: true });
+  for (const file of ['package.json', 'dist'])
+    cpSync(pathOf(`../${file}`), pathOf(`${home}/${file}`), { recursive: true });
+}
 
 /** Starts a script with none of the caller's settings, and waits for its first message. */
 export async function launch(file, args, env = {}) {

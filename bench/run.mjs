@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import autocannon from 'autocannon';
-import { launch, medians, printTable, target, withSink } from './harness.mjs';
+import { installBridge, launch, medians, printTable, target, withSink } from './harness.mjs';
 
 const { values, positionals } = parseArgs({
   options: { rounds: { type: 'string', default: '5' } },
@@ -35,12 +35,12 @@ async function spans({ run }) {
   );
   target(
     "at most 1/3 of OTLP's CPU",
-    `1/${(cpu(otlp) / cpu(bridge)).toFixed(1)}`,
+    `1/${(cpu(otlp) / cpu(bridge)).toFixed(2)}`,
     cpu(bridge) * 3 <= cpu(otlp),
   );
   target(
     "at most 1/8 of the agent's CPU",
-    `1/${(cpu(agent) / cpu(bridge)).toFixed(1)}`,
+    `1/${(cpu(agent) / cpu(bridge)).toFixed(2)}`,
     cpu(bridge) * 8 <= cpu(agent),
   );
   target(
@@ -161,4 +161,5 @@ if (unknown || !(rounds >= 1)) {
 console.log(
   `Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}; medians of ${rounds} rounds`,
 );
+installBridge();
 for (const name of chosen) await withSink('server-limits', sections[name]);

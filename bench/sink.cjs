@@ -1,7 +1,8 @@
 // The other end, in a process of its own: New Relic's collector, an OTLP endpoint and an
 // Infrastructure agent. Each message from the parent gets the totals since the one before.
 const { createServer } = require('node:http');
-const { startCollector } = require('../dist/cjs/testing.js');
+const { setPriority } = require('node:os');
+const { startCollector } = require('otel-newrelic-bridge/testing');
 
 // The limits that New Relic's replies are known to give.
 const reply = {
@@ -18,8 +19,11 @@ const reply = {
 };
 
 async function main() {
+  const isForStalls = process.argv[2] === 'local-limits';
+  // Stalls are wall time, and a real collector takes no core from the app.
+  if (isForStalls) setPriority(19);
   const collector = await startCollector({
-    reply: process.argv[2] === 'local-limits' ? {} : reply,
+    reply: isForStalls ? {} : reply,
   });
   let plainBytes = 0;
   const plain = createServer((request, response) => {

@@ -35,7 +35,7 @@ function otlp() {
 }
 
 function bridge() {
-  const { NewRelicSpanProcessor } = require('../dist/cjs/index.js');
+  const { NewRelicSpanProcessor } = require('otel-newrelic-bridge');
   return sdk(new NewRelicSpanProcessor());
 }
 

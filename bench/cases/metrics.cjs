@@ -3,7 +3,7 @@
 const { setTimeout: sleep } = require('node:timers/promises');
 const { MeterProvider, MetricReader } = require('@opentelemetry/sdk-metrics');
 
-const ROUNDS = 15;
+const ROUNDS = 31;
 const port = Number(process.env.BENCH_HTTP_PORT);
 
 function exporterFor(name) {
@@ -15,7 +15,7 @@ function exporterFor(name) {
       temporalityPreference: 0,
     });
   }
-  const { NewRelicMetricExporter } = require('../../dist/cjs/index.js');
+  const { NewRelicMetricExporter } = require('otel-newrelic-bridge');
   return new NewRelicMetricExporter({
     metrics: { destination: name, agent: { host: '127.0.0.1', port } },
   });

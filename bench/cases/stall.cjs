@@ -2,7 +2,7 @@
 // loop while all of it is sent: once on the first harvest, with cold code, and once on the second.
 const api = require('@opentelemetry/api');
 const { TracerProvider } = require('@opentelemetry/sdk-trace');
-const bridge = require('../../dist/cjs/index.js');
+const bridge = require('otel-newrelic-bridge');
 const { serveRequests } = require('../workload.cjs');
 
 /** Wall time includes any wait for a core; the main thread's CPU time does not. */
