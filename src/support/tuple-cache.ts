@@ -27,7 +27,7 @@ export class TupleCache<Value> {
 
   slot(...keys: TupleKey[]): Slot<Value> {
     let node = this.root;
-    // eslint-disable-next-line @typescript-eslint/prefer-for-of -- an iterator would be compiled into every caller
+    // Not `for…of`, whose iterator V8 would compile into every caller.
     for (let index = 0; index < keys.length; index++) {
       const key = keys[index];
       const { firstChild } = node;
