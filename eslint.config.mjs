@@ -16,8 +16,12 @@ const layers = {
   translate: [...base, 'tracing', 'integration'],
   otlp: ['support', 'translate'],
   app: [...base, 'tracing', 'translate', 'harvest', 'collector', 'integration'],
+  otel: [...base, 'tracing', 'translate', 'collector', 'integration', 'app'],
+  register: [...base, 'otel'],
+  testing: ['support'],
+  compare: [...base, 'translate', 'harvest', 'otlp', 'app', 'testing'],
 };
-const folders = [...Object.keys(layers), 'otel', 'register', 'testing', 'compare', 'cli'];
+const folders = [...Object.keys(layers), 'cli'];
 
 const layerRules = Object.entries(layers).map(([folder, allowed]) => {
   const barred = folders.filter((other) => other !== folder && !allowed.includes(other));

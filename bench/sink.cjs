@@ -38,7 +38,6 @@ async function main() {
     process.send({
       bytes,
       transactions: collector.metric('WebTransaction')?.count,
-      spans: collector.spans().length,
     });
     collector.clear();
     plainBytes = 0;

@@ -8,7 +8,7 @@ export const OTHER_PREFIX = 'OtherTransaction';
 
 export const UNKNOWN = 'Unknown';
 export const QUEUE_TIME = 'WebFrontend/QueueTime';
-export const APDEX = 'Apdex';
+const APDEX = 'Apdex';
 export const ALL_ERRORS = 'Errors/all';
 export const ALL_EXPECTED_ERRORS = 'ErrorsExpected/all';
 export const LOG_LINES = 'Logging/lines';

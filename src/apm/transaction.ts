@@ -25,7 +25,8 @@ export interface TrustedCaller {
 
 export interface Caller {
   readonly spanId: string | undefined;
-  readonly transport: string;
+  /** Absent for a parent in this process. */
+  readonly transport: string | undefined;
   /** The keys of the other `tracestate` members, joined by commas. */
   readonly tracingVendors: string | undefined;
   readonly trusted: TrustedCaller | undefined;

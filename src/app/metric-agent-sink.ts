@@ -5,7 +5,7 @@ import { Outbox } from '../integration/transport/outbox';
 import type { Transport } from '../integration/transport/transport';
 import { systemClock, type Clock } from '../support/clock';
 import { Ledger } from '../support/ledger';
-import type { Steps } from '../translate/metrics/steps';
+import type { Steps } from '../support/steps';
 import type { Translation } from '../translate/metrics/translation';
 import type { MetricSink } from './metric-sink';
 import { untraced } from './untraced';

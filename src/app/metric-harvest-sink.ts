@@ -1,6 +1,6 @@
 import { LIMITS } from '../apm/limits';
 import type { Ledger } from '../support/ledger';
-import type { Steps } from '../translate/metrics/steps';
+import type { Steps } from '../support/steps';
 import type { Translation } from '../translate/metrics/translation';
 import type { Resource } from '../translate/telemetry';
 import type { AppLink } from './app-link';

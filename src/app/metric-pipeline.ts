@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { MetricSettings } from '../config/metric-settings';
 import type { LocalSetup } from '../config/resolve';
+import type { Steps } from '../support/steps';
 import { DimensionPolicy } from '../translate/metrics/dimension-policy';
 import { keyOf } from '../translate/metrics/dimensions';
-import type { Steps } from '../translate/metrics/steps';
 import { MetricTranslator } from '../translate/metrics/translator';
 import type { MetricCollection, Resource } from '../translate/telemetry';
 import type { MetricSink } from './metric-sink';

@@ -1,5 +1,5 @@
 import type { Ledger } from '../support/ledger';
-import type { Steps } from '../translate/metrics/steps';
+import type { Steps } from '../support/steps';
 import type { Translation } from '../translate/metrics/translation';
 import type { Resource } from '../translate/telemetry';
 

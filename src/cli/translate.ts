@@ -4,7 +4,7 @@ import { describeLosses } from '../compare/losses';
 import { payloadLine } from '../compare/recording';
 import type { MetricSettings } from '../config/metric-settings';
 import type { DeliveryStats } from '../support/ledger';
-import { runAtOnce } from '../translate/metrics/steps';
+import { runAtOnce } from '../support/steps';
 import type { ExitCode } from './exit-codes';
 import { filesOrStandardInput, Inputs } from './inputs';
 import { LineWriter, say } from './output';

@@ -1,5 +1,5 @@
 import { AttributeFilter, type Destination } from '../apm/attribute-filter';
-import type { Attributes, RawAttributes } from '../apm/attributes';
+import { ERROR_TEXT, type Attributes, type RawAttributes } from '../apm/attributes';
 import { LIMITS } from '../apm/limits';
 import type { Settings } from '../config/settings';
 import { KeyTrail } from '../support/key-trail';
@@ -10,9 +10,6 @@ import { fitsBytes, truncateBytes } from '../support/text';
 
 /** Query parameters are sent only when an include rule names them. */
 const isOptIn = (key: string): boolean => key.startsWith('request.parameters.');
-
-/** Where instrumentation copies an error's text to: `http.error_message`, `exception.message`, … */
-const ERROR_TEXT = /(?:^|\.)(?:error|exception)[._](?:message|stack|stacktrace)$/;
 
 const withoutErrorText = (attributes: RawAttributes): RawAttributes =>
   Object.fromEntries(Object.entries(attributes).filter(([key]) => !ERROR_TEXT.test(key)));

@@ -28,11 +28,14 @@ interface Row {
 
 /** Span events by priority, with places reserved for the failed and the slowest transactions. */
 export class SpanStore {
-  /** Spans held. Until the harvest that includes the winners of the reserves, beyond the capacity. */
+  /** Spans held. Each contest keeps its own winners until the harvest, so it can exceed the capacity. */
   size = 0;
+  private capacity = 0;
   private seen = 0;
   private readonly sampledOut: Tally;
-  private readonly all = new Reservoir<Group>((group) => this.release(group));
+  private readonly ordinary = new Reservoir<Group>((group) => this.release(group));
+  /** One of these may turn out not to fit beside the reserves, so it displaces no ordinary one. */
+  private readonly large = new Reservoir<Group>((group) => this.release(group));
   private readonly failed = new Reservoir<Group>((group) => this.release(group));
   private readonly slowest = new Reservoir<Group>((group) => this.release(group));
 
@@ -41,7 +44,9 @@ export class SpanStore {
   }
 
   resize(capacity: number): void {
-    this.all.resize(capacity);
+    this.capacity = capacity;
+    this.ordinary.resize(capacity);
+    this.large.resize(capacity);
     this.failed.resize(capacity * RESERVED_SHARE);
     this.slowest.resize(capacity * RESERVED_SHARE);
   }
@@ -50,12 +55,12 @@ export class SpanStore {
     transaction: Transaction,
     toJson: (segment: Segment, transaction: Transaction) => string,
   ): void {
-    const { capacity } = this.all;
+    const { capacity } = this;
     if (capacity === 0) return;
     const { priority, root, errors, segments } = transaction;
     const hasFailed = errors.length > 0 && errors.some((error) => !error.expected);
     const hasChance =
-      this.all.wants(priority) ||
+      this.contestFor(segments.length).wants(priority) ||
       this.slowest.wants(root.durationMs) ||
       (hasFailed && this.failed.wants(priority));
     this.seen += segments.length;
@@ -74,8 +79,7 @@ export class SpanStore {
   }
 
   take(): Batch[] {
-    const { format, seen } = this;
-    const { capacity } = this.all;
+    const { format, seen, capacity } = this;
     const rows = this.takeWinners().flatMap((group) =>
       group.spans().map((json) => ({ group, json })),
     );
@@ -93,14 +97,18 @@ export class SpanStore {
     );
   }
 
+  private contestFor(size: number): Reservoir<Group> {
+    return size > this.capacity * RESERVED_SHARE ? this.large : this.ordinary;
+  }
+
   private enter(group: Group): void {
     const { priority, durationMs, hasFailed, size } = group;
     // It is held here meanwhile, so that losing one contest does not release it before the next.
     group.wins = 1;
     this.size += size;
-    compete(this.all, group, priority);
+    if (size <= this.capacity) compete(this.contestFor(size), group, priority);
     // The last winner may overrun a reserve, up to half of the whole.
-    if (size <= this.all.capacity / 2) {
+    if (size <= this.capacity / 2) {
       compete(this.slowest, group, durationMs);
       if (hasFailed) compete(this.failed, group, priority);
     }
@@ -115,13 +123,14 @@ export class SpanStore {
 
   /** The winners of the two reserves, and then as many of the others as still fit. */
   private takeWinners(): Group[] {
-    const [failed, slowest, all] = [this.failed.drain(), this.slowest.drain(), this.all.drain()];
-    let room = this.all.capacity;
+    const others = [...this.ordinary.drain(), ...this.large.drain()];
+    const [failed, slowest] = [this.failed.drain(), this.slowest.drain()];
+    let room = this.capacity;
     const ranking =
       this.size <= room
-        ? [...all, ...failed, ...slowest]
-        : [failed, slowest, all].flatMap((contest) =>
-            contest.sort((a, b) => b.priority - a.priority),
+        ? [...others, ...failed, ...slowest]
+        : [failed, slowest, others].flatMap((entries) =>
+            entries.sort((a, b) => b.priority - a.priority),
           );
     return [...new Set(ranking.map(({ item }) => item))].filter(({ size }) => {
       if (size > room) return false;

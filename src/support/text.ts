@@ -1,4 +1,4 @@
-const MAX_UTF8_BYTES_PER_CODE_UNIT = 3;
+export const MAX_UTF8_BYTES_PER_CODE_UNIT = 3;
 /** V8 copies a shorter substring anyway. */
 const MIN_VIEW_LENGTH = 13;
 

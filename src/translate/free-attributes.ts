@@ -40,16 +40,14 @@ export function safeValue(value: unknown): unknown {
 }
 
 /** The attributes that no mapping consumes. They become user attributes. */
-export function freeAttributes(
-  attributes: OtelAttributes,
-  target: Record<string, unknown> = {},
-): Record<string, unknown> {
+export function freeAttributes(attributes: OtelAttributes): Record<string, unknown> {
+  const free: Record<string, unknown> = {};
   let step = roles.start;
   for (const key of Object.keys(attributes)) {
     step = roles.next(step, key);
-    if (step.meaning === 'free') setOwn(target, key, safeValue(attributes[key]));
+    if (step.meaning === 'free') setOwn(free, key, safeValue(attributes[key]));
   }
-  return target;
+  return free;
 }
 
 /** For links, events and logs, whose attributes no mapping reads: all but the sensitive ones. */

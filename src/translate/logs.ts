@@ -1,9 +1,7 @@
-import { LIMITS } from '../apm/limits';
 import { priorityOf } from '../apm/priority';
 import type { CustomEvent, LogLine } from '../apm/records';
 import type { Settings } from '../config/settings';
 import { toScalar } from '../support/scalar';
-import { truncateBytes } from '../support/text';
 import { unmappedAttributes } from './free-attributes';
 import type { LogData } from './telemetry';
 
@@ -41,7 +39,7 @@ export function logLineOf(log: LogData, settings: Settings): LogLine {
         attributes[given] = undefined;
       }
       return {
-        message: truncateBytes(String(toScalar(log.body) ?? ''), LIMITS.logMessageBytes),
+        message: String(toScalar(log.body) ?? ''),
         attributes,
       };
     },

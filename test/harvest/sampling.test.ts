@@ -115,6 +115,17 @@ describe('span events', () => {
     expect(processor.stats().dropped.sampled_out?.span_event_data).toBe(502 * 3 - 99);
   });
 
+  it('fill the harvest although the best transaction is too large to fit beside the reserves', async () => {
+    const remoteParent = { traceState: '1@nr=0-0-100-300---1-2.999999-1' };
+    const large = request({}, { remoteParent, children: times(99, () => ({})) });
+    const small = times(80, () => request({}, { children: [{}] }));
+    const collector = await report([large, ...small], {}, reply);
+    expect(collector.spans()).toHaveLength(100);
+    expect(collector.spans().filter(({ intrinsics }) => intrinsics['nr.entryPoint'])).toHaveLength(
+      50,
+    );
+  });
+
   it('are all kept while they fit', async () => {
     expect(
       (
@@ -174,6 +185,22 @@ describe('slow queries', () => {
     const collector = await report(request({}, { at: [0, 1000], children }));
     expect(collector.slowQueries()).toMatchObject([
       { sql: 'SELECT a FROM t WHERE b IN (?)', count: 2, totalMs: 1400, minMs: 500, maxMs: 900 },
+    ]);
+  });
+
+  it('group by the whole statement, though only its start is sent', async () => {
+    const columns = times(500, (n) => `column${n}`).join(', ');
+    const children = [
+      run('SELECT a FROM t WHERE b IN (1, 2)', 500),
+      run(`SELECT a FROM t WHERE b IN (${times(1500, String).join(', ')})`, 600),
+      run(`SELECT ${columns} FROM t`, 700),
+      run(`SELECT ${columns} FROM u`, 800),
+    ];
+    const collector = await report(request({}, { at: [0, 1000], children }));
+    expect(collector.slowQueries().map(({ totalMs, sql }) => [totalMs, sql.length])).toEqual([
+      [1100, 2000],
+      [700, 2000],
+      [800, 2000],
     ]);
   });
 

@@ -168,6 +168,9 @@ describe('the processor and the exporter', () => {
       span('follow up', root).end(clock.now() + 1);
       await flush();
       expect(collector.metric('OtherTransaction/Nodejs/follow up')?.count).toBe(1);
+      // Its parent is in this process, so no transport brought it.
+      for (const { intrinsics } of collector.transactions())
+        expect(Object.keys(intrinsics)).not.toContain('parent.transportType');
     });
 
     it('still counts the calls of a root that never ends', async () => {

@@ -154,6 +154,12 @@ describe('transaction names', () => {
     expect(collector.metric('Datastore/all')).toBeUndefined();
   });
 
+  it("shows the server's URL rules the end of a long path", async () => {
+    const reply = { url_rules: [{ match_expression: '.*\\.css$', replacement: '/*.css' }] };
+    const collector = await report(routeless(`/${'a'.repeat(300)}.css`), {}, reply);
+    expect(collector.metric('WebTransaction/NormalizedUri/*.css')?.count).toBe(1);
+  });
+
   it("applies the server's rules even to transactions that ended before it replied", async () => {
     const reply = {
       url_rules: [{ match_expression: '^[0-9]+$', replacement: '*', each_segment: true }],

@@ -1,5 +1,6 @@
+import { MAX_UTF8_BYTES_PER_CODE_UNIT } from '../../support/text';
+
 const FIRST_CAPACITY = 16_384;
-const MAX_UTF8_BYTES_PER_CODE_UNIT = 3;
 
 /** Joins pieces of JSON as UTF-8. Joining them as strings would keep the garbage collector busy. */
 export class ByteWriter {

@@ -1,4 +1,5 @@
 import { AttributeFilter } from '../../apm/attribute-filter';
+import { ERROR_TEXT } from '../../apm/attributes';
 import type { Settings } from '../../config/settings';
 import { factOf, type FactName } from '../facts';
 import { attributeRole, safeValue } from '../free-attributes';
@@ -52,6 +53,7 @@ export class DimensionPolicy {
   cleanerFor(name: string, owner: 'point' | 'resource'): Cleaner | undefined {
     const fact = factOf(name);
     if (holdsLiterals(name, fact) || !this.filter.allows(name, 'metrics')) return undefined;
+    if (this.settings.errorCollector.stripMessages && ERROR_TEXT.test(name)) return undefined;
     if (owner === 'point' && this.settings.highSecurity && !HIGH_SECURITY_FACTS.has(fact))
       return undefined;
     return URL_FACTS.has(fact) ? safeUrl : safeValue;

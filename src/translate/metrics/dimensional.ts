@@ -6,6 +6,7 @@ import {
 } from '../../integration/payload';
 import type { Tally } from '../../support/ledger';
 import { setOwn } from '../../support/objects';
+import { truncateBytes } from '../../support/text';
 import type { Scalar } from '../../support/scalar';
 import type { ByteWriter } from './byte-writer';
 import type { Dimensions } from './dimensions';
@@ -84,7 +85,7 @@ export class DimensionalWriter {
     const end = Math.round(endMs);
     const start = type !== 'gauge' && startMs > 0 ? Math.min(Math.round(startMs), end) : end;
     const text = JSON.stringify({
-      name: column.metric.name.slice(0, AGENT_LIMITS.nameBytes - suffix.length) + suffix,
+      name: truncateBytes(column.metric.name, AGENT_LIMITS.nameBytes - suffix.length) + suffix,
       type,
       timestamp: start > 0 ? start : undefined,
       'interval.ms': type === 'gauge' ? undefined : Math.max(end - start, 1),

@@ -20,12 +20,12 @@ export class Instrument {
   /** A total that started before this may have been published in part, and then forgotten. */
   forgottenUntilMs = -Infinity;
   lastSeenMs = 0;
-  /** The running total of an up-down counter cannot be learned again, however long it is idle. */
+  /** The running total of delta points cannot be learned again, however long it is idle. */
   readonly holdsLevels: boolean;
 
   constructor(metric: MetricData, settings: MetricSettings) {
     this.plan = planFor(metric, settings);
-    this.holdsLevels = metric.type === 'sum' && !metric.monotonic && metric.temporality === 'delta';
+    this.holdsLevels = metric.type !== 'gauge' && metric.temporality === 'delta';
   }
 }
 

@@ -2,13 +2,13 @@ import type { MetricSummary } from '../../apm/records';
 import type { MetricSettings } from '../../config/metric-settings';
 import { AGENT_LIMITS, type EntityIdentity, type Sample } from '../../integration/payload';
 import type { Tally } from '../../support/ledger';
+import { inSteps, runAtOnce, type Steps } from '../../support/steps';
 import { datasetFor, DimensionalWriter } from './dimensional';
 import { PayloadWriter, type TakeLine } from './payload-writer';
 import type { Column, Reading, Row } from './reading';
 import { SampleWriter } from './samples';
 import type { Service } from './service';
 import { SetBuilder, type SetGroup } from './sets';
-import { inSteps, runAtOnce, type Steps } from './steps';
 import { timeslicesOf } from './timeslices';
 
 export interface TranslatedSet {

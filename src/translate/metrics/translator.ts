@@ -1,6 +1,7 @@
 import type { MetricSettings } from '../../config/metric-settings';
 import { Ledger } from '../../support/ledger';
 import type { Log } from '../../support/log';
+import { inSteps, ITEMS_PER_STEP, runAtOnce, type Steps } from '../../support/steps';
 import type { MetricCollection, MetricData } from '../telemetry';
 import { DimensionCache } from './dimension-cache';
 import type { DimensionPolicy } from './dimension-policy';
@@ -10,7 +11,6 @@ import { IntervalFinder } from './interval';
 import { PointReader, type NoReading } from './point-reader';
 import type { Reading } from './reading';
 import { describeService } from './service';
-import { inSteps, ITEMS_PER_STEP, runAtOnce, type Steps } from './steps';
 import { Translation } from './translation';
 
 export interface TranslatorContext {

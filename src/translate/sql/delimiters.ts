@@ -46,7 +46,7 @@ export function endOfOracleString(sql: string, from: number): number {
   return endOfDelimited(sql, from + delimiter.length, `${PARTNERS[delimiter] ?? delimiter}'`);
 }
 
-export function endOfLine(sql: string, from: number): number {
+function endOfLine(sql: string, from: number): number {
   const at = sql.indexOf('\n', from);
   return at < 0 ? sql.length : at;
 }

@@ -23,7 +23,7 @@ export interface CallDetail extends Partial<
 }
 
 /** Only the start of a statement is sent, so a huge one is not read to its end. */
-const MAX_OBFUSCATED_LENGTH = 256 * 1024;
+const MAX_READ_LENGTH = 256 * 1024;
 
 function shortened(sql: string): string {
   return fitsBytes(sql, LIMITS.statementBytes)
@@ -38,8 +38,8 @@ function sqlOf(
   if (dbSystem === undefined || dbText === undefined || recordSql === 'off') return undefined;
   const dialect = sqlDialectOf(productOf(dbSystem), dbText);
   if (!dialect) return undefined;
-  const obfuscated = shortened(obfuscateSql(dbText.slice(0, MAX_OBFUSCATED_LENGTH), dialect));
-  return { obfuscated, text: recordSql === 'raw' ? shortened(dbText) : obfuscated };
+  const obfuscated = obfuscateSql(dbText.slice(0, MAX_READ_LENGTH), dialect);
+  return { obfuscated, text: shortened(recordSql === 'raw' ? dbText : obfuscated) };
 }
 
 function arn(

@@ -84,7 +84,7 @@ export function inboundOf({ span, facts }: SpanNode, { distributedTracing }: Set
     priority: payload?.priority,
     caller: {
       spanId: joined ? joined.payload.spanId : span.parentSpanId,
-      transport: transportOf(facts),
+      transport: span.parentIsRemote === false ? undefined : transportOf(facts),
       tracingVendors: state?.vendors.length ? state.vendors.join(',') : undefined,
       trusted: payload && {
         type: payload.type,

@@ -202,7 +202,7 @@ export class Namer {
 
   private byPath(path: string): TransactionName | undefined {
     if (this.rules.hasUrlRules) {
-      const result = this.rules.url(fitName(path));
+      const result = this.rules.url(path);
       if (!result) return undefined;
       if (result.matched)
         return named('urlRule', `${WEB_PREFIX}/NormalizedUri${withSlash(result.name)}`);

@@ -65,3 +65,14 @@ it("sends none of the app's own attributes in high security", () => {
   const [sample] = samples(orders({ 'http.route': '/a', tenant: 'ada', 'enduser.id': 'ada' }));
   expect(Object.keys(sample).sort()).toEqual(['event_type', 'http.route', 'm', 'timestamp']);
 });
+
+it('strips the text of errors when that is asked for', () => {
+  const { samples } = translatorWith({}, {}, { errorCollector: { stripMessages: true } });
+  const [sample] = samples(orders({ 'exception.message': 'SECRET', 'error.type': 'RangeError' }));
+  expect(Object.keys(sample).sort()).toEqual(['error.type', 'event_type', 'm', 'timestamp']);
+});
+
+it('cuts a name to 255 bytes in protocol 4', () => {
+  const metric = counter([point(0, 60, 1)], { name: 'é'.repeat(200) });
+  expect(translatorWith().dimensional(metric)[0].name).toBe('é'.repeat(127));
+});

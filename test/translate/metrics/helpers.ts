@@ -5,7 +5,7 @@ import type { BridgeOptions } from '../../../src/config/settings';
 import { Ledger } from '../../../src/support/ledger';
 import { Log } from '../../../src/support/log';
 import { DimensionPolicy } from '../../../src/translate/metrics/dimension-policy';
-import { runAtOnce } from '../../../src/translate/metrics/steps';
+import { runAtOnce } from '../../../src/support/steps';
 import type { Translation } from '../../../src/translate/metrics/translation';
 import { MetricTranslator } from '../../../src/translate/metrics/translator';
 import type { MetricData } from '../../../src/translate/telemetry';

@@ -191,10 +191,13 @@ describe('baselines', () => {
     expect(values).toEqual([1, 1, 1, 1, 1, 1]);
   });
 
-  it("keep an idle up-down counter's level, which could not be learned again", () => {
-    const { samples } = translatorWith({ idleSeriesMs: 1000 });
-    samples(upDown([point(0, 10, 5)], DELTA));
+  it.each([
+    ['an up-down counter', upDown],
+    ['a counter', counter],
+  ])('keep the idle total of %s, which could not be learned again', (_, instrument) => {
+    const { samples } = translatorWith({ ...as('GAUGE'), idleSeriesMs: 1000 });
+    samples(instrument([point(0, 10, 5)], DELTA));
     for (const end of [100, 200]) samples(gauge([point(0, end, 1)], { name: 'other' }));
-    expect(samples(upDown([point(200, 300, -1)], DELTA))[0].m).toBe(4);
+    expect(samples(instrument([point(200, 300, 1)], DELTA))[0].m).toBe(6);
   });
 });
