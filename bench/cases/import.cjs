@@ -1,9 +1,12 @@
-// Usage: import.cjs require|import. The API is a peer that the app has loaded anyway.
-async function main([how]) {
-  const load = how === 'require' ? require : (name) => import(name);
-  await load('@opentelemetry/api');
+// Usage: import.cjs require|import API_BY. The API is a peer that the app has loaded anyway.
+const loaders = { require, import: (name) => import(name) };
+
+async function main([how, apiBy]) {
+  await loaders[apiBy]('@opentelemetry/api');
+  // So that starting Node's ESM loader is not counted.
+  await loaders[how]('@opentelemetry/api');
   const startMs = performance.now();
-  await load('otel-newrelic-bridge');
+  await loaders[how]('otel-newrelic-bridge');
   process.send({ ms: performance.now() - startMs }, () => process.exit());
 }
 

@@ -1,7 +1,6 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { MetricSettings } from '../config/metric-settings';
 import type { LocalSetup } from '../config/resolve';
-import type { Steps } from '../support/steps';
+import { nextTurn, type Steps } from '../support/steps';
 import { DimensionPolicy } from '../translate/metrics/dimension-policy';
 import { keyOf } from '../translate/metrics/dimensions';
 import { MetricTranslator } from '../translate/metrics/translator';

@@ -1,4 +1,5 @@
 import { builtin } from '../support/builtins';
+import { nextTurn } from '../support/steps';
 
 export interface Body {
   readonly bytes: Buffer;
@@ -49,7 +50,7 @@ async function* chunksOf(pieces: Iterable<string>): AsyncGenerator<Buffer> {
       text = '';
       sliceStartMs = performance.now();
     } else if (performance.now() - sliceStartMs > SLICE_MS) {
-      await new Promise((resolve) => setImmediate(resolve));
+      await nextTurn();
       sliceStartMs = performance.now();
     }
   }

@@ -11,6 +11,10 @@ export function* inSteps<Item>(items: readonly Item[], visit: (item: Item) => vo
   }
 }
 
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}
+
 export function runAtOnce<Result>(steps: Steps<Result>): Result {
   for (;;) {
     const step = steps.next();

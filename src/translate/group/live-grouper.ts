@@ -73,7 +73,8 @@ export class LiveGrouper {
     const parent = this.parentOf(span);
     if (!parent) this.settle(span.startMs);
     const node = this.open(span, parent);
-    if (this.affordsDetail(node)) node.live = span;
+    if (affordsDetail(node.group.nodes.length, this.heldBytes, this.context.budgetBytes))
+      node.live = span;
     node.heldBytes = node.live ? DETAILED_SPAN_BYTES : BARE_SPAN_BYTES;
     this.hold(node.heldBytes);
   }
@@ -90,7 +91,10 @@ export class LiveGrouper {
     if (!node.isOpen) return true;
 
     const { group, heldBytes } = node;
-    node.finish(span, this.context, node === group.root || this.affordsDetail(node));
+    const isDetailed =
+      node === group.root ||
+      affordsDetail(group.nodes.length, this.heldBytes, this.context.budgetBytes);
+    node.finish(span, this.context, isDetailed);
     node.isOpen = false;
     node.live = undefined;
     this.current = node.parent?.isOpen ? node.parent : undefined;
@@ -148,10 +152,6 @@ export class LiveGrouper {
     return node;
   }
 
-  private affordsDetail({ group }: LiveNode): boolean {
-    return affordsDetail(group.nodes.length, this.heldBytes, this.context.budgetBytes);
-  }
-
   private waitForChildren(group: Group): void {
     if (!this.deadlinesMs.has(group))
       this.deadlinesMs.set(group, this.clock.now() + this.context.lateChildWaitMs);
@@ -196,13 +196,15 @@ export class LiveGrouper {
   private forget(group: Group): void {
     group.isReleased = true;
     if (this.deadlinesMs.size > 0) this.deadlinesMs.delete(group);
-    for (const node of group.nodes) this.forgetNode(node);
+    this.forgetNodes(group.nodes);
   }
 
-  private forgetNode(node: LiveNode): void {
-    this.nodes.delete(node);
-    if (node === this.current) this.current = undefined;
-    this.heldBytes -= node.heldBytes;
+  private forgetNodes(nodes: readonly LiveNode[]): void {
+    for (const node of nodes) {
+      this.nodes.delete(node);
+      if (node === this.current) this.current = undefined;
+      this.heldBytes -= node.heldBytes;
+    }
   }
 
   /** Oldest first. */
@@ -240,7 +242,7 @@ export class LiveGrouper {
     const stillHeld = new Set<SpanNode | undefined>(open);
     for (const node of open) if (!stillHeld.has(node.parent)) node.parent = root;
     group.nodes = [root, ...open];
-    for (const node of ended) this.forgetNode(node);
+    this.forgetNodes(ended);
     this.context.ledger.add('over_limit', 'spans', ended.length);
     this.context.onLoose(ended);
   }

@@ -57,7 +57,7 @@ export class SpanTransaction implements Transaction {
     const { span, facts } = root;
     const inbound = inboundOf(root, context.settings);
     this.id = root.id;
-    this.traceId = reportedTraceId(span);
+    this.traceId = span.exchange ? reportedTraceId(span) : span.traceId;
     this.name = name;
     this.namingRule = rule;
     this.root = root;
@@ -68,12 +68,18 @@ export class SpanTransaction implements Transaction {
     this.priority = inbound.priority ?? priorityOf(span.traceId, span.sampled);
     this.caller = inbound.caller;
     this.headerOutcomes = inbound.outcomes;
-    this.synthetics = parseSynthetics(
-      span.exchange?.synthetics ?? facts.synthetics,
-      span.exchange?.syntheticsInfo ?? facts.syntheticsInfo,
-      context.server,
-    );
-    this.crossApplication = applyCrossApplication(segments, name, context);
+    const monitor = span.exchange?.synthetics ?? facts.synthetics;
+    this.synthetics =
+      monitor === undefined
+        ? undefined
+        : parseSynthetics(
+            monitor,
+            span.exchange?.syntheticsInfo ?? facts.syntheticsInfo,
+            context.server,
+          );
+    this.crossApplication = context.settings.crossApplicationTracer.enabled
+      ? applyCrossApplication(segments, name, context)
+      : undefined;
     this.brokerMetricName = kind === 'message' ? brokerMetricName(facts, 'Consume') : undefined;
   }
 
