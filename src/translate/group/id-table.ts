@@ -31,11 +31,7 @@ export class IdTable<Entry extends Chained<Entry>> {
   }
 
   add(entry: Entry): void {
-    if (++this.size > this.buckets.length) {
-      const entries = this.values().reverse();
-      this.buckets = new Array<Entry | undefined>(this.buckets.length * 4).fill(undefined);
-      for (const known of entries) this.link(known);
-    }
+    if (++this.size > this.buckets.length) this.grow();
     entry.hash = hashOf(entry.id);
     this.link(entry);
   }
@@ -56,6 +52,12 @@ export class IdTable<Entry extends Chained<Entry>> {
     const entries: Entry[] = [];
     for (let entry of this.buckets) for (; entry; entry = entry.nextInBucket) entries.push(entry);
     return entries;
+  }
+
+  private grow(): void {
+    const entries = this.values().reverse();
+    this.buckets = new Array<Entry | undefined>(this.buckets.length * 4).fill(undefined);
+    for (const entry of entries) this.link(entry);
   }
 
   private link(entry: Entry): void {

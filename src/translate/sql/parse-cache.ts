@@ -31,9 +31,11 @@ export class SqlParseCache {
     const key = keyOf(sql);
     const candidates = this.byKey.get(key) ?? [];
     // V8 compares in bulk for `lastIndexOf`, but character by character for `startsWith`.
-    for (const { opening, parsed } of candidates)
-      if (sql.lastIndexOf(opening, 0) === 0) return parsed;
+    const known = candidates.find(({ opening }) => sql.lastIndexOf(opening, 0) === 0);
+    return known ? known.parsed : this.learn(sql, key, candidates);
+  }
 
+  private learn(sql: string, key: number, candidates: readonly Known[]): ParsedSql {
     const scanner = new SqlScanner(sql);
     const parsed = scanStatement(scanner);
     const { operation, table } = parsed;

@@ -36,7 +36,7 @@ interface Sighting {
 
 const SUCCEEDED: Outcome = { type: 'succeeded' };
 const IGNORED: Outcome = { type: 'ignored' };
-const NO_ERRORS: readonly NoticedError[] = Object.freeze([]);
+const NO_ERRORS: readonly NoticedError[] = [];
 
 const includes = (ranges: readonly StatusRange[], code: number): boolean =>
   ranges.some(([first, last]) => code >= first && code <= last);
