@@ -15,8 +15,8 @@ const MAX_KEY_LENGTH = 255;
 
 /**
  * Remembers what property names mean, by the orders in which they have come. Objects from one
- * place in the code have the same names in the same order, so most names need no
- * look-up. It starts afresh when full.
+ * place in the code have the same names in the same order, so most names need no look-up.
+ * It starts afresh when full.
  */
 export class KeyTrail<Meaning> {
   start: Step<Meaning>;

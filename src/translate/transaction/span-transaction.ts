@@ -57,6 +57,7 @@ export class SpanTransaction implements Transaction {
     const { span, facts } = root;
     const inbound = inboundOf(root, context.settings);
     this.id = root.id;
+    // Rare headers are tested for here as well, so that V8 need never compile their readers.
     this.traceId = span.exchange ? reportedTraceId(span) : span.traceId;
     this.name = name;
     this.namingRule = rule;
