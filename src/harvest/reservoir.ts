@@ -1,33 +1,29 @@
-import { dropLowest, heapify, raise } from '../support/min-heap';
+import { MinHeap, type Ranked } from '../support/min-heap';
 
-export class Ranked<Item> {
-  constructor(
-    public item: Item,
-    readonly priority: number,
-    readonly places: number,
-  ) {}
-}
+const onePlace = (): number => 1;
 
 /**
  * Keeps the items of highest priority, as many as it takes to fill its places. A newcomer has to
- * beat the lowest. They are in order of arrival until it is full, and from then on in a heap.
+ * beat the lowest. They are in order of arrival until it is full.
  */
 export class Reservoir<Item> {
-  private entries: Ranked<Item>[] = [];
-  private isHeap = false;
+  private readonly heap = new MinHeap<Item>();
   private limit = 0;
   private taken = 0;
   /** The priority to beat. */
   private threshold = Infinity;
 
-  constructor(private readonly onEvict: (item: Item) => void) {}
+  constructor(
+    private readonly onEvict: (item: Item) => void,
+    private readonly placesOf: (item: Item) => number = onePlace,
+  ) {}
 
   get capacity(): number {
     return this.limit;
   }
 
   get size(): number {
-    return this.entries.length;
+    return this.heap.size;
   }
 
   resize(capacity: number): void {
@@ -40,35 +36,30 @@ export class Reservoir<Item> {
     return priority > this.threshold;
   }
 
-  add(item: Item, priority: number, places = 1): void {
-    const entry = new Ranked(item, priority, places);
-    const index = this.entries.push(entry) - 1;
-    if (this.isHeap) raise(this.entries, entry, index);
-    this.taken += places;
+  add(item: Item, priority: number): void {
+    this.heap.push(item, priority);
+    this.taken += this.placesOf(item);
     this.evict();
   }
 
   drain(): Ranked<Item>[] {
-    const { entries } = this;
-    this.entries = [];
-    this.isHeap = false;
+    const entries = this.heap.drain();
     this.taken = 0;
     this.evict();
     return entries;
   }
 
   private evict(): void {
-    const { entries, limit } = this;
+    const { heap, limit } = this;
     this.threshold = -Infinity;
     if (this.taken < limit) return;
-    if (!this.isHeap) heapify(entries);
-    this.isHeap = true;
-    let lowest = entries[0];
-    for (; lowest && this.taken - lowest.places >= limit; lowest = entries[0]) {
-      dropLowest(entries);
-      this.taken -= lowest.places;
-      this.onEvict(lowest.item);
+    for (let lowest; (lowest = heap.lowest()) !== undefined;) {
+      const places = this.placesOf(lowest);
+      if (this.taken - places < limit) break;
+      heap.dropLowest();
+      this.taken -= places;
+      this.onEvict(lowest);
     }
-    this.threshold = lowest?.priority ?? Infinity;
+    this.threshold = heap.lowestPriority();
   }
 }

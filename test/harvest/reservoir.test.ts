@@ -40,16 +40,19 @@ describe('Reservoir', () => {
     const offers = fc.uniqueArray(offer, { selector: ({ priority }) => priority, size: 'medium' });
     fc.assert(
       fc.property(offers, fc.nat(40), (all, capacity) => {
-        const reservoir = new Reservoir<number>(() => {});
+        const reservoir = new Reservoir<(typeof all)[number]>(
+          () => {},
+          ({ places }) => places,
+        );
         reservoir.resize(capacity);
-        for (const { priority, places } of all)
-          if (reservoir.wants(priority)) reservoir.add(priority, priority, places);
+        for (const item of all)
+          if (reservoir.wants(item.priority)) reservoir.add(item, item.priority);
 
         let taken = 0;
         const expected = all
           .toSorted((a, b) => b.priority - a.priority)
           .filter(({ places }) => (taken += places) - places < capacity);
-        expect(ranked(reservoir.drain().map(({ item }) => item))).toEqual(
+        expect(ranked(reservoir.drain().map(({ item }) => item.priority))).toEqual(
           expected.map(({ priority }) => priority),
         );
       }),
