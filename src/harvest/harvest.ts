@@ -18,7 +18,6 @@ import { errorEvent, errorTrace } from './error-payloads';
 import { logEnvelope, logEvent } from './log-payloads';
 import { MetricSetQueue } from './metric-set-queue';
 import type { PayloadContext } from './payload-context';
-import { Ration } from './ration';
 import { eventEnvelope, SampleStore, type SampleFormat } from './sample-store';
 import { SlowQueryStore } from './slow-query-store';
 import { spanEvents } from './span-events';
@@ -38,7 +37,10 @@ export interface HarvestOptions {
   readonly writesAtOnce?: boolean | undefined;
 }
 
-type SampledMethod = EventMethod | 'error_data';
+export type SampledMethod = EventMethod | 'error_data';
+
+/** The items of one method that have won a place in this period. */
+export type Sample = Pick<SampleStore, 'size' | 'capacity' | 'resize' | 'take'>;
 
 function customEvent({ type, timeMs }: CustomEvent, attributes: Attributes): unknown {
   return [{ type, timestamp: Math.floor(timeMs) }, attributes];
@@ -65,7 +67,6 @@ export class Harvest implements BatchSource {
   private readonly traces: TraceStore;
   private readonly slowQueries: SlowQueryStore;
   private readonly metricSets: MetricSetQueue;
-  private readonly rations = new Map<SampledMethod, Ration>();
   private context!: PayloadContext;
 
   constructor({
@@ -250,29 +251,24 @@ export class Harvest implements BatchSource {
         return this.traces.take();
       case 'sql_trace_data':
         return this.slowQueries.take();
-      case 'custom_event_data':
-        return this.takeCustomEvents(everything);
+      case 'custom_event_data': {
+        const metricSets = this.takeMetricSets(everything);
+        return [...this.sampleOf(method).take(), ...metricSets];
+      }
       default:
-        return this.rationOf(method).take();
+        return this.sampleOf(method).take();
     }
   }
 
-  /** Frees memory before a period's end, and counts what it takes against the period's limit. */
-  takeEarly(method: Exclude<HarvestMethod, 'metric_data'>): Batch[] {
-    // These are few, and which are the slowest shows only at the end.
-    if (method === 'transaction_sample_data' || method === 'sql_trace_data') return [];
-    const batches = this.rationOf(method).takeEarly();
-    return method === 'custom_event_data'
-      ? [...batches, ...this.takeMetricSets(Infinity)]
-      : batches;
+  sampleOf(method: SampledMethod): Sample {
+    return method === 'span_event_data' ? this.spans : this.samples[method];
   }
 
-  private rationOf(method: SampledMethod): Ration {
-    const ration =
-      this.rations.get(method) ??
-      new Ration(method === 'span_event_data' ? this.spans : this.samples[method]);
-    this.rations.set(method, ration);
-    return ration;
+  /** They fill the room that the custom events held leave, and get half a period's worth at least. */
+  takeMetricSets(everything: boolean): Batch[] {
+    const { capacity, size } = this.samples.custom_event_data;
+    const count = everything ? Infinity : Math.max(capacity - size, Math.ceil(capacity / 2));
+    return this.metricSets.take(count, Math.min(capacity || Infinity, LIMITS.eventsPerRequest));
   }
 
   private readonly spanJson = (segment: Segment, transaction: Transaction): string =>
@@ -308,21 +304,6 @@ export class Harvest implements BatchSource {
     const priority = transaction?.priority ?? priorityOf(undefined, true);
     if (events.offer(priority)) events.keep(priority, errorEvent(error, transaction, this.context));
     if (traces.offer(0)) traces.keep(0, errorTrace(error, transaction, this.context));
-  }
-
-  /** Metric sets fill the room that custom events leave, and get half a period's worth at least. */
-  private takeCustomEvents(everything: boolean): Batch[] {
-    const events = this.samples.custom_event_data;
-    const room = Math.max(events.capacity - events.size, Math.ceil(events.capacity / 2));
-    return [
-      ...this.rationOf('custom_event_data').take(),
-      ...this.takeMetricSets(everything ? Infinity : room),
-    ];
-  }
-
-  private takeMetricSets(count: number): Batch[] {
-    const { capacity } = this.samples.custom_event_data;
-    return this.metricSets.take(count, Math.min(capacity || Infinity, LIMITS.eventsPerRequest));
   }
 
   private reportLosses(): void {

@@ -1,17 +1,11 @@
-import type { Batch } from './batch';
-
-interface Store {
-  readonly size: number;
-  readonly capacity: number;
-  resize(capacity: number): void;
-  take(): Batch[];
-}
+import type { Batch } from '../harvest/batch';
+import type { Sample } from '../harvest/harvest';
 
 /** Keeps a store within its limit for a period, though it is emptied before the period's end. */
 export class Ration {
   private takenEarly = 0;
 
-  constructor(private readonly store: Store) {}
+  constructor(private readonly store: Sample) {}
 
   private get placesLeft(): number {
     return Math.max(this.store.capacity - this.takenEarly, 0);

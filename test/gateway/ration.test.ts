@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { runEnvelope, type Batch } from '../../src/harvest/batch';
-import { Ration } from '../../src/harvest/ration';
+import { Ration } from '../../src/gateway/ration';
 import { SampleStore } from '../../src/harvest/sample-store';
 import { Ledger } from '../../src/support/ledger';
 
