@@ -13,7 +13,6 @@ import type { LogData, MetricCollection, Resource, SpanData } from '../translate
 import type { TranslationSink } from '../translate/translator';
 import { mergedMethods, mergesMethods, noLanguage } from './advice';
 import type { Commons } from './commons';
-import { contentBytesOf } from './content-bytes';
 import type { History } from './history';
 import { BYTES, LIMITS } from './limits';
 import { hasSpans, kindOf, type Part } from './part';
@@ -59,7 +58,6 @@ export class Instance {
       uplink,
       // The pool makes room long before. This bounds what one export can add.
       budgetBytes: 2 * pools.spans.budgetBytes,
-      contentBytesOf,
       addSpan: (span, arrivedMs) => this.addSpan(span, arrivedMs),
       afterEarlyHarvest: () => this.claimUnsent(),
       weightOf: sampling.weightOf,

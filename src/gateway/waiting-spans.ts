@@ -1,8 +1,9 @@
 import type { Parcel, SealedSpan, SpanHead } from '../otlp/input';
 import { Queue } from '../support/queue';
+import { EVENT_BYTES } from '../translate/content-bytes';
 import { takesWorkIn } from '../translate/group/boundary';
 import type { EndedGrouper } from '../translate/group/ended-grouper';
-import { DETAILED_SPAN_BYTES, EVENT_BYTES } from '../translate/group/span-node';
+import { DETAILED_SPAN_BYTES } from '../translate/group/span-node';
 import { mayBeWrappedJob } from '../translate/group/wrapped-jobs';
 import type { SpanData } from '../translate/telemetry';
 import type { Part } from './part';

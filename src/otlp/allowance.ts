@@ -2,20 +2,6 @@ import { getHeapStatistics } from 'node:v8';
 import { OverLimit } from './input';
 import { MAX_DECODED_BYTES, MIB } from './limits';
 
-/** About how many bytes of heap each thing takes once it is decoded, apart from its text. */
-export const COST = {
-  /** A span, event, link, log record, point, group of these, or array of bytes. */
-  record: 256,
-  attribute: 96,
-  /** An array or an object. */
-  container: 48,
-  /** A named field of an object. */
-  member: 40,
-  /** A place in a list. */
-  item: 16,
-  string: 8,
-} as const;
-
 /** A document of a file is held as text, parsed and converted, all at once. */
 const FILE_SHARE_OF_HEAP = 1 / 3;
 const HEAP_BYTES = getHeapStatistics().heap_size_limit;

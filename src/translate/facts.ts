@@ -1,4 +1,6 @@
+import { COST } from '../support/heap-costs';
 import { KeyTrail } from '../support/key-trail';
+import { valueBytes } from './content-bytes';
 import {
   FLAG_KEYS,
   NUMBER_KEYS,
@@ -15,8 +17,8 @@ export type Facts = Fields<typeof TEXT_KEYS, string> &
   Fields<typeof NUMBER_KEYS, number> &
   Fields<typeof FLAG_KEYS, boolean> & {
     readonly hasTransactionAttributes: boolean;
-    /** The length of all string values, for the estimate of memory held. */
-    readonly textLength: number;
+    /** The heap that the values take, and the attributes beyond the usual number. */
+    readonly contentBytes: number;
   };
 
 export type FactName = keyof (typeof TEXT_KEYS & typeof NUMBER_KEYS & typeof FLAG_KEYS);
@@ -69,7 +71,7 @@ const emptyValues: unknown[] = [];
 class FactRecord {
   readonly values = emptyValues.slice();
   hasTransactionAttributes = false;
-  textLength = 0;
+  contentBytes = 0;
 }
 Object.setPrototypeOf(FactRecord.prototype, null);
 
@@ -92,13 +94,17 @@ function slotOf(fact: FactName): number {
 
 const FOR_TRANSACTION = Symbol('for the transaction');
 
-type Meaning = { readonly carrier: Carrier; readonly slot: number } | typeof FOR_TRANSACTION;
+type Meaning = (Omit<Carrier, 'fact'> & { readonly slot: number }) | typeof FOR_TRANSACTION;
 
 function meaningOf(key: string): Meaning | undefined {
   if (key.startsWith(TRANSACTION_ATTRIBUTE_PREFIX)) return FOR_TRANSACTION;
   const carrier = CARRIERS.get(key);
-  return carrier && { carrier, slot: slotOf(carrier.fact) };
+  if (!carrier) return undefined;
+  return { slot: slotOf(carrier.fact), isPreferred: carrier.isPreferred, convert: carrier.convert };
 }
+
+/** The estimate of a span's size allows for so many. */
+const USUAL_ATTRIBUTES = 16;
 
 const keys = new KeyTrail(meaningOf);
 
@@ -106,26 +112,27 @@ export function readFacts(attributes: OtelAttributes): Facts {
   const facts = new FactRecord();
   const { values } = facts;
   let step = keys.start;
-  let textLength = 0;
+  let bytes = 0;
+  let count = 0;
   for (const key in attributes) {
     step = keys.next(step, key);
     const { meaning } = step;
     const value = attributes[key];
     const length = typeof value === 'string' ? value.length : 0;
-    textLength += length;
+    bytes += typeof value === 'object' ? valueBytes(value) : length;
+    if (++count > USUAL_ATTRIBUTES) bytes += COST.attribute;
     if (meaning === undefined) continue;
     if (meaning === FOR_TRANSACTION) {
       facts.hasTransactionAttributes = true;
       continue;
     }
-    const { slot, carrier } = meaning;
-    const { isPreferred, convert } = carrier;
+    const { slot, isPreferred, convert } = meaning;
     // The record is from before the fact had a slot.
     if (slot >= values.length) return readFacts(attributes);
     if (isPreferred || values[slot] === undefined)
       values[slot] = length > 0 && convert === asText ? value : (convert(value) ?? values[slot]);
   }
-  facts.textLength = textLength;
+  facts.contentBytes = bytes;
   return facts as unknown as Facts;
 }
 

@@ -1,5 +1,5 @@
 import type { NamingRules } from '../apm/naming-rules';
-import { inSteps, type Steps } from '../support/steps';
+import type { Steps } from '../support/steps';
 import { basic } from './classify/classification';
 import type { Classifier } from './classify/classifier';
 import type { SpanTree } from './group/grouping';
@@ -23,11 +23,6 @@ export interface TranslationSink {
 
 const ROOT = basic('root', 'root');
 
-function numberNodes(nodes: readonly SpanNode[]): void {
-  let index = 0;
-  for (const node of nodes) node.index = index++;
-}
-
 /** Turns each complete tree of spans into a transaction, or into calls outside of one. */
 export class Translator {
   readonly namer: Namer;
@@ -48,7 +43,6 @@ export class Translator {
       return;
     }
     tree[0].classifyAs(ROOT);
-    numberNodes(tree);
     countCallsOnce(tree, this.classifier);
     const { context, sink } = this;
     const name = this.namer.name(tree, kind, gatherClues(tree));
@@ -66,8 +60,6 @@ export class Translator {
       return;
     }
     tree[0].classifyAs(ROOT);
-    let index = 0;
-    yield* inSteps(tree, (node) => (node.index = index++));
     yield* countCallsOnceInSteps(tree, this.classifier);
     const name = this.namer.name(tree, kind, yield* gatherCluesInSteps(tree));
     if (!name) {
@@ -82,7 +74,6 @@ export class Translator {
 
   /** Spans that are in no transaction. Their calls count. */
   translateLoose(loose: readonly SpanNode[], reason: SkipReason): void {
-    numberNodes(loose);
     countCallsOnce(loose, this.classifier);
     for (const node of loose) {
       node.exclusiveMs = node.durationMs;

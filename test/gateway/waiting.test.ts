@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { COST } from '../../src/support/heap-costs';
 import { Pipeline } from '../../src/app/instance/pipeline';
 import { resolveSettings } from '../../src/config/resolve';
 import { partsOf } from '../../src/gateway/part';
 import { Repeats } from '../../src/gateway/repeats/repeats';
 import { WaitingSpans } from '../../src/gateway/waiting-spans';
-import { COST } from '../../src/otlp/allowance';
 import { decodeRequest } from '../../src/otlp/request';
 import { normalize } from '../../src/translate/dialects/normalize';
 import { field, fixed64, varint } from '../otlp/helpers';

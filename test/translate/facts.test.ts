@@ -15,7 +15,7 @@ it('keeps facts apart, also in a record from before any span had them', () => {
     80,
     true,
   ]);
-  expect([earlier.textLength, later.textLength]).toEqual([6, 7]);
+  expect([earlier.contentBytes, later.contentBytes]).toEqual([6, 7]);
 });
 
 it('prefers the stable key in either order, unless it is empty', () => {

@@ -34,7 +34,6 @@ export interface PipelineOptions {
   readonly clock: Clock;
   /** Memory for the spans of incomplete transactions. */
   readonly budgetBytes: number;
-  readonly contentBytesOf?: GroupingContext['contentBytesOf'];
   readonly unsampled?: boolean;
   readonly writesAtOnce?: boolean;
   /** Translates a huge transaction in slices, between turns of the event loop. */
@@ -66,12 +65,14 @@ export class Pipeline implements BatchSource {
   private readonly loggedExceptions: LoggedExceptions;
   private readonly logWait = new LogWait((tree) => this.accept(tree));
   private readonly backlog: Backlog | undefined;
+  private local: Settings;
   private translator: Translator;
   private held: { readonly trees: SpanTree[]; spanCount: number } | undefined;
 
   constructor(private readonly options: PipelineOptions) {
     const { settings, log, clock, budgetBytes, unsampled = false } = options;
     const ledger = (this.ledger = options.ledger ?? new Ledger(log));
+    this.local = settings;
     this.configuration = configure(settings, BEFORE_CONNECT, log);
     this.harvest = new Harvest({
       configuration: this.configuration,
@@ -95,7 +96,6 @@ export class Pipeline implements BatchSource {
       lateChildWaitMs: settings.transactions.lateChildWaitMs,
       ledger,
       budgetBytes,
-      contentBytesOf: options.contentBytesOf,
       // Recorded spans have waited in their grouper for as long as there is room.
       onTree: (tree) =>
         !unsampled && lacksException(tree, this.configuration.settings)
@@ -118,7 +118,8 @@ export class Pipeline implements BatchSource {
       additions.rules,
     );
     this.configuration = configure(local, server, log);
-    this.grouping.classifier = new Classifier(local);
+    // V8 compiles a span's path anew if this changes, and it is not for the server to change.
+    if (local !== this.local) this.grouping.classifier = new Classifier((this.local = local));
     this.grouping.lateChildWaitMs = local.transactions.lateChildWaitMs;
     this.harvest.configure(this.configuration, rules);
     this.translator = this.newTranslator(rules);

@@ -1,3 +1,4 @@
+import { COST } from '../../support/heap-costs';
 import { setOwn } from '../../support/objects';
 import type { OtelAttributes } from '../../translate/telemetry';
 import {
@@ -9,7 +10,7 @@ import {
   readObject,
   readText,
 } from './fields';
-import { type Allowance, COST } from '../allowance';
+import type { Allowance } from '../allowance';
 import { BadDocument, BadInput } from '../input';
 
 const INTEGER = /^-?\d+$/;

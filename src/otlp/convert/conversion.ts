@@ -1,8 +1,9 @@
+import { COST } from '../../support/heap-costs';
 import { isRecord } from '../../support/objects';
 import type { Resource, Scope } from '../../translate/telemetry';
 import { readAttributes } from './attributes';
 import { type Fields, quoted, readList, readObject, readOptionalText, readText } from './fields';
-import { type Allowance, COST } from '../allowance';
+import type { Allowance } from '../allowance';
 import { BadDocument, BadInput, type Telemetry } from '../input';
 import type { ResourceCache } from './resource-cache';
 import { MAX_BAD_RECORDS, MAX_NAMED_BAD_RECORDS } from '../limits';

@@ -1,3 +1,4 @@
+import { COST } from '../../support/heap-costs';
 import type {
   Resource,
   Scope,
@@ -22,7 +23,7 @@ import {
   SPAN_ID_BYTES,
   TRACE_ID_BYTES,
 } from './fields';
-import { type Allowance, COST } from '../allowance';
+import type { Allowance } from '../allowance';
 import { BadInput } from '../input';
 import { elapsedMs, epochMs, readEpochMs, readTimestamp } from './time';
 

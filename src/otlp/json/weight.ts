@@ -1,4 +1,5 @@
-import { Allowance, COST } from '../allowance';
+import { COST } from '../../support/heap-costs';
+import { Allowance } from '../allowance';
 import { OverLimit } from '../input';
 import { MAX_NESTING, MAX_OBJECTS, TOO_DEEP, TOO_MANY_OBJECTS } from '../limits';
 import {

@@ -1,5 +1,5 @@
+import { COST } from '../../support/heap-costs';
 import type { MetricData, Resource, Scope } from '../../translate/telemetry';
-import { COST } from '../allowance';
 import { type Conversion, readScope } from '../convert/conversion';
 import { readLog } from '../convert/logs';
 import { readMetric } from '../convert/metrics';

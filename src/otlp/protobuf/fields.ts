@@ -1,4 +1,4 @@
-import { COST } from '../allowance';
+import { COST } from '../../support/heap-costs';
 import { Encoded } from '../convert/attributes';
 import type { Fields } from '../convert/fields';
 import type { Message, Scalar } from './schema';

@@ -1,7 +1,7 @@
 /** Checks spans without decoding them, for a consumer that will hold them for a while. */
 import { isUtf8 } from 'node:buffer';
+import { COST } from '../../support/heap-costs';
 import type { Resource, Scope } from '../../translate/telemetry';
-import { COST } from '../allowance';
 import { mayBeIndex } from '../convert/attributes';
 import { SPAN_ID_BYTES, TRACE_ID_BYTES } from '../convert/fields';
 import { isParentRemote, kindOf } from '../convert/spans';

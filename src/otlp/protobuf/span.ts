@@ -1,6 +1,6 @@
 /** Spans are most of what arrives, so they are decoded straight to their final shape. */
+import { COST } from '../../support/heap-costs';
 import type { Resource, Scope, SpanData, SpanEvent, SpanLink } from '../../translate/telemetry';
-import { COST } from '../allowance';
 import { readId, readOptionalId, SPAN_ID_BYTES, TRACE_ID_BYTES } from '../convert/fields';
 import { isParentRemote, isSampled, kindOf, statusOf } from '../convert/spans';
 import { elapsedMs, epochMs, type Timestamp, timestampOf } from '../convert/time';

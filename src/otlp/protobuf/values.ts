@@ -1,19 +1,26 @@
+import { COST } from '../../support/heap-costs';
 import type { OtelAttributes } from '../../translate/telemetry';
-import { type Allowance, COST } from '../allowance';
+import type { Allowance } from '../allowance';
 import { inAttribute, setAttribute } from '../convert/attributes';
+import { readText } from '../convert/fields';
 import { OverLimit } from '../input';
 import { MAX_NESTING, TOO_DEEP } from '../limits';
+import { ByteTable } from './byte-table';
 import { RepeatedId } from './repeated-id';
 import { ARRAY, BOOL, BYTES, DOUBLE, INT, KEY, KVLIST, MEMBER, STRING, VALUE } from './tags';
-import { TextTable } from './text-table';
 import { Wire } from './wire';
 
 /** The messages around a span's attribute value: request, two groups, span, pair and value. */
 const OUTER_DEPTH = 6;
 
-// Apart, so that values which never repeat do not push out the keys.
-const keys = new TextTable();
-const texts = new TextTable();
+interface Attribute {
+  readonly key: string;
+  readonly value: unknown;
+}
+
+/** Names and keys. Values, which may never repeat, would push them out. */
+const texts = new ByteTable<string>(64);
+const scalarAttributes = new ByteTable<Attribute>(128);
 
 /** Decodes text, attributes and `AnyValue`s straight to plain values. */
 export class ValueReader extends Wire {
@@ -28,7 +35,12 @@ export class ValueReader extends Wire {
   }
 
   readString(end: number, field: string): string {
-    return texts.read(this, end, field);
+    const valueEnd = this.enter(end);
+    const start = this.position;
+    let text = texts.take(this, valueEnd);
+    if (text === undefined)
+      texts.remember(this, start, (text = readText(this.readText(valueEnd), field)));
+    return text;
   }
 
   /** The `KeyValue`s that have this tag, from here to `end`. */
@@ -44,18 +56,7 @@ export class ValueReader extends Wire {
 
   readAttribute(attributes: Record<string, unknown>, end: number, depth = OUTER_DEPTH): void {
     this.allowance.spend(COST.attribute);
-    let key = '';
-    let value: unknown = null;
-    try {
-      while (this.position < end) {
-        const tag = this.readTag(end);
-        if (tag === KEY) key = keys.read(this, end, 'an attribute key');
-        else if (tag === VALUE) value = this.readValue(this.enter(end), depth);
-        else this.skip(tag, end);
-      }
-    } catch (error) {
-      throw key === '' ? error : inAttribute(key, error);
-    }
+    const { key, value } = scalarAttributes.take(this, end) ?? this.decodeAttribute(end, depth);
     setAttribute(attributes, key, value, this.allowance);
   }
 
@@ -64,7 +65,7 @@ export class ValueReader extends Wire {
     let value: unknown = null;
     while (this.position < end) {
       const tag = this.readTag(end);
-      if (tag === STRING) value = texts.read(this, end, 'stringValue');
+      if (tag === STRING) value = readText(this.readText(this.enter(end)), 'stringValue');
       else if (tag === INT) value = this.readInt64(end);
       else if (tag === BOOL) value = this.readVarint(end) !== 0;
       else if (tag === DOUBLE) value = this.readDouble(end);
@@ -75,6 +76,27 @@ export class ValueReader extends Wire {
       else this.skip(tag, end);
     }
     return value;
+  }
+
+  private decodeAttribute(end: number, depth: number): Attribute {
+    const start = this.position;
+    const { spentBytes } = this.allowance;
+    let key = '';
+    let value: unknown = null;
+    try {
+      while (this.position < end) {
+        const tag = this.readTag(end);
+        if (tag === KEY) key = this.readString(end, 'an attribute key');
+        else if (tag === VALUE) value = this.readValue(this.enter(end), depth);
+        else this.skip(tag, end);
+      }
+    } catch (error) {
+      throw key === '' ? error : inAttribute(key, error);
+    }
+    const attribute = { key, value };
+    // Only what is not a scalar takes of the allowance.
+    if (this.allowance.spentBytes === spentBytes) scalarAttributes.remember(this, start, attribute);
+    return attribute;
   }
 
   private enterNested(end: number, depth: number): number {

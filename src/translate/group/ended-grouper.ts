@@ -1,4 +1,5 @@
 import { LIMITS } from '../../apm/limits';
+import { sortInPlace } from '../../support/collections';
 import type { LossReason } from '../../support/outcome';
 import { runAtOnce, type Steps } from '../../support/steps';
 import { mayHideLocalParent, readsSocket } from '../classify/libraries';
@@ -17,6 +18,13 @@ const EXPORT_DELAY_MS = 5000;
 
 /** When memory runs short, this many of the newest roots still get their wait. */
 const PROTECTED_ROOTS = 1000;
+
+interface Found {
+  readonly node: HeldNode;
+  /** Its start, or an ancestor's if that is later. */
+  readonly fromMs: number;
+  readonly depth: number;
+}
 
 /** Groups spans that have already ended and come in any order, as from an exporter or a file. */
 export class EndedGrouper {
@@ -116,8 +124,6 @@ export class EndedGrouper {
       this.held.delete(node);
       throw error;
     }
-    if (node.span === span)
-      node.heldBytes = Math.max(node.heldBytes, this.context.contentBytesOf?.(span) ?? 0);
   }
 
   /** Of two layers that stand side by side for one request, puts the inner under the outer. */
@@ -228,7 +234,7 @@ export class EndedGrouper {
 
   /** Takes out a span and its descendants, and links them. In start order, but parents first. */
   private remove(top: HeldNode): SpanTree {
-    const found = [{ node: top, fromMs: top.startMs, depth: 0 }];
+    const found: Found[] = [{ node: top, fromMs: top.startMs, depth: 0 }];
     for (const { node, fromMs, depth } of found) {
       const messageMs = node.place.firstMessageMs ?? Infinity;
       node.handsOnMessages = messageMs <= node.endMs + CLOCK_SLACK_MS;
@@ -242,10 +248,12 @@ export class EndedGrouper {
       this.held.release(node);
       this.heldBytes -= node.heldBytes;
     }
-    return found
-      .sort((a, b) => a.fromMs - b.fromMs || a.depth - b.depth || inStartOrder(a.node, b.node))
-      .map(({ node }): SpanNode => node) as SpanTree;
+    return sortInPlace(found, parentsFirst).map(({ node }): SpanNode => node) as SpanTree;
   }
+}
+
+function parentsFirst(a: Found, b: Found): number {
+  return a.fromMs - b.fromMs || a.depth - b.depth || inStartOrder(a.node, b.node);
 }
 
 function outermostFirst(a: HeldNode, b: HeldNode): number {

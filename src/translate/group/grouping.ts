@@ -1,7 +1,7 @@
 import type { Backlog } from '../../support/backlog';
 import type { Classifier } from '../classify/classifier';
 import { marksBatchMember } from '../classify/libraries';
-import type { SpanData, SpanPosition } from '../telemetry';
+import type { SpanPosition } from '../telemetry';
 import type { NodeContext, SpanNode } from './span-node';
 
 /** What the two ways of grouping spans have in common, so that they give the same transactions. */
@@ -11,8 +11,6 @@ export type SpanTree = [root: SpanNode, ...descendants: SpanNode[]];
 
 export interface GroupingContext extends NodeContext {
   readonly budgetBytes: number;
-  /** For ended spans that may hold far more than the usual estimate. */
-  readonly contentBytesOf?: ((span: SpanData) => number) | undefined;
   readonly lateChildWaitMs: number;
   /** For the work on a huge tree, where there is an event loop to spare. */
   readonly backlog?: Backlog | undefined;

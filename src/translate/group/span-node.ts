@@ -3,6 +3,7 @@ import type { Activity, Segment } from '../../apm/segment';
 import type { Ledger } from '../../support/ledger';
 import { basic, type Classification, type SegmentRule } from '../classify/classification';
 import { withoutOperands, type Classifier } from '../classify/classifier';
+import { eventAndLinkBytes } from '../content-bytes';
 import { NO_FACTS, readFacts, type Facts } from '../facts';
 import type { SpanData } from '../telemetry';
 
@@ -14,7 +15,6 @@ export interface NodeContext {
 /** Estimates of the heap that a held span takes, with and without its attributes. */
 export const DETAILED_SPAN_BYTES = 1600;
 export const BARE_SPAN_BYTES = 450;
-export const EVENT_BYTES = 1000;
 
 /** A call this slow may become a slow query, so it always keeps its text. */
 const NOTABLE_DURATION_MS = 100;
@@ -60,7 +60,7 @@ export class SpanNode implements Segment {
   durationMs = -0;
   exclusiveMs = -0;
   heldBytes = 0;
-  /** Its place among its transaction's segments, once that is complete. */
+  /** Its place among its transaction's segments. A walk that needs it sets it as it goes. */
   index = 0;
   /** The HTTP span that told an SDK call where it went. */
   transport: SpanNode | undefined = undefined;
@@ -90,10 +90,8 @@ export class SpanNode implements Segment {
     if (detailed || this.isNotable(span, facts)) {
       this.span = span;
       this.knownFacts = facts;
-      this.heldBytes =
-        DETAILED_SPAN_BYTES +
-        facts.textLength +
-        (span.events.length + span.links.length) * EVENT_BYTES;
+      this.heldBytes = DETAILED_SPAN_BYTES + facts.contentBytes + (span.statusMessage?.length ?? 0);
+      if (span.events.length + span.links.length > 0) this.heldBytes += eventAndLinkBytes(span);
     } else {
       this.span = {
         ...span,

@@ -111,7 +111,7 @@ function* sightingsIn(tree: SpanTree): Steps<Sighting[]> {
   const depths: number[] = [];
   yield* inSteps(tree, (node) => {
     const depth = node.parent ? (depths[node.parent.index] ?? 0) + 1 : 0;
-    depths.push(depth);
+    node.index = depths.push(depth) - 1;
     for (const { name, attributes, timeMs } of node.span.events) {
       if (name !== 'exception') continue;
       const exception = readException(attributes);

@@ -15,6 +15,7 @@ const MAX_LATER_ANCESTORS = 64;
  */
 class ExclusiveTimes {
   totalMs = 0;
+  private count = 0;
   private isInOrder = true;
   private lastStartMs: number;
   /** Offsets keep the precision that epoch times would lose. */
@@ -30,6 +31,7 @@ class ExclusiveTimes {
 
   /** Every segment comes here first. */
   giveWholeDuration(node: SpanNode): void {
+    node.index = this.count++;
     this.totalMs += node.exclusiveMs = node.durationMs;
     this.isInOrder &&= node.startMs >= this.lastStartMs;
     this.lastStartMs = node.startMs;

@@ -73,7 +73,7 @@ function overDriverByTime(ormCalls: SpanNode[], nodes: readonly SpanNode[]): Spa
 /**
  * Makes each call count once when libraries are stacked. Of an ORM and its driver, the driver's
  * span counts, since it is one a query. Of an SDK and its HTTP requests, the SDK's does.
- * `nodes` has parents first, and each one's `index` is its place in it.
+ * `nodes` has parents first.
  */
 export function countCallsOnce(nodes: readonly SpanNode[], classifier: Classifier): void {
   if (nodes.some(mayBeStacked) || (nodes[0]?.span.language && hasDriverSteps(nodes)))
@@ -86,9 +86,11 @@ export function* countCallsOnceInSteps(
 ): Steps<void> {
   if (nodes[0]?.span.language) joinPreparedStatements(nodes, classifier);
   const enclosingCall = new Array<SpanNode | undefined>(nodes.length);
+  let index = 0;
   let ormCalls: SpanNode[] | undefined;
   yield* inSteps(nodes, (node) => {
     const { parent, activity } = node;
+    node.index = index++;
     if (isOrmCall(node)) (ormCalls ??= []).push(node);
     const outer =
       parent && nodes[parent.index] === parent ? enclosingCall[parent.index] : undefined;
