@@ -12,6 +12,7 @@ import {
   type Remains,
   type RemoteRequest,
 } from './live-group';
+import { LiveIndex } from './live-index';
 import { affordsDetail, type SpanNode } from './span-node';
 import { splitAtEntries } from './split-at-entries';
 import { splitByTime } from './split-by-time';
@@ -30,9 +31,7 @@ export class HeldGroups {
   readonly requests = new IdTable<RemoteRequest>();
   /** By the handles of the spans that were let go. It lasts as long as the app can still use them. */
   readonly remains = new WeakMap<object, Remains>();
-  /** The span likeliest to end or to get a child next, which spares most look-ups. */
-  current: LiveNode | undefined = undefined;
-  private readonly nodes = new IdTable<LiveNode>();
+  readonly index = new LiveIndex();
   private readonly waiting = new WaitingGroups();
   private complete: Group[] = [];
   private heldBytes = 0;
@@ -43,13 +42,13 @@ export class HeldGroups {
   ) {}
 
   nodeOf(spanId: string): LiveNode | undefined {
-    const node = this.current?.id === spanId ? this.current : this.nodes.get(spanId);
+    const node = this.index.get(spanId);
     return node?.group.isReleased ? undefined : node;
   }
 
   /** Oldest first. */
   all(): Group[] {
-    const roots = this.nodes
+    const roots = this.index
       .values()
       .filter((node) => node === node.group.root && !node.group.isReleased);
     return roots.sort((a, b) => a.startMs - b.startMs).map((root) => root.group);
@@ -60,8 +59,7 @@ export class HeldGroups {
     const { group } = node;
     if (parent && group.openCount === 0) this.waitForChildren(group);
     group.openCount += 1;
-    this.nodes.add(node);
-    this.current = node;
+    this.index.add(node);
     return node;
   }
 
@@ -115,10 +113,14 @@ export class HeldGroups {
         this.complete.push(group);
       else if (group.openCount === 0 && !group.isReleased) this.release(group);
     }
+    this.index.prune();
   }
 
   private release(group: Group): void {
-    if (group.openCount > 0) detachOpenEntries(group);
+    if (group.openCount > 0) {
+      this.index.fileAll();
+      detachOpenEntries(group);
+    }
     this.forget(group);
     if (group.openCount > 0) {
       this.letGo(group, group.nodes);
@@ -193,8 +195,7 @@ export class HeldGroups {
   }
 
   private forgetNode(node: LiveNode): void {
-    this.nodes.delete(node);
-    if (node === this.current) this.current = undefined;
+    this.index.delete(node);
     this.heldBytes -= node.heldBytes;
   }
 

@@ -37,6 +37,8 @@ export class Group {
   surroundsOthers = false;
   remains: Remains | undefined = undefined;
   request: RemoteRequest | undefined = undefined;
+  /** This belongs to `LiveIndex`. */
+  isFiled = true;
   /** These three belong to `WaitingGroups`. */
   deadlineMs = Infinity;
   waitsAfter: Group | undefined = undefined;

@@ -37,7 +37,7 @@ export class LiveGrouper {
 
   start(span: OpenSpan): void {
     // One processor can be added to a provider twice.
-    if (span.handle !== undefined && this.held.current?.handle === span.handle) return;
+    if (span.handle !== undefined && this.held.index.current?.handle === span.handle) return;
     const callerId = span.parentIsRemote && span.kind === 'server' ? span.parentSpanId : undefined;
     const earlier = callerId === undefined ? undefined : this.held.requests.get(callerId);
     const isBeside = earlier?.root.live !== undefined && sharesCaller(span, earlier.root.live);
@@ -78,7 +78,7 @@ export class LiveGrouper {
     node.finish(span, this.context, isDetailed);
     node.isOpen = false;
     node.live = undefined;
-    this.held.current = node.parent?.isOpen ? node.parent : undefined;
+    this.held.index.current = node.parent?.isOpen ? node.parent : undefined;
     group.openCount -= 1;
     group.lastEndMs = Math.max(group.lastEndMs, node.endMs);
     if (node === group.root) this.endRoot(group);
@@ -150,6 +150,7 @@ export class LiveGrouper {
   private joinOuter(inner: Group, outer: LiveNode): void {
     if (inner.request) this.held.requests.delete(inner.request);
     if (outer.group.openCount === 0 && inner.openCount > 0) this.held.waitForChildren(outer.group);
+    this.held.index.fileAll();
     merge(inner, outer);
   }
 

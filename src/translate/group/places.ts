@@ -2,6 +2,8 @@ import { Queue } from '../../support/queue';
 import { hashOf, type IdHash, SEED } from './id-hash';
 
 const FIRST_BUCKETS = 32;
+/** Once it has these it keeps them, or it would shrink and grow again with every few traces. */
+const KEPT_BUCKETS = 512;
 
 /** What is known of a span id in a trace, before its span has come, while it is held, and after. */
 export interface Place<Node> extends IdHash {
@@ -78,7 +80,7 @@ export class Places<Node> {
       if (previous) previous.nextInBucket = place.nextInBucket;
     }
     place.nextInBucket = undefined;
-    if (--this.size * 16 < this.buckets.length && this.buckets.length > FIRST_BUCKETS)
+    if (--this.size * 16 < this.buckets.length && this.buckets.length > KEPT_BUCKETS)
       this.resize(this.buckets.length / 2);
   }
 
