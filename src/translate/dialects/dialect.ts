@@ -11,11 +11,15 @@ export interface Amendment extends Partial<
 /** Nothing, for a span that does not speak it. */
 export type Dialect = (span: SpanData) => Amendment | undefined;
 
+/** For the tests that every span meets: V8 reads a key that is written out much faster. */
+export const isText = (value: unknown): value is string =>
+  typeof value === 'string' && value !== '';
+
 /** The first of the keys that holds text. */
 export function textAt(attributes: OtelAttributes, ...keys: string[]): string | undefined {
   for (const key of keys) {
     const value = attributes[key];
-    if (typeof value === 'string' && value !== '') return value;
+    if (isText(value)) return value;
   }
   return undefined;
 }

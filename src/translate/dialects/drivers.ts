@@ -1,5 +1,7 @@
+import { LIMITS } from '../../apm/limits';
+import { TupleCache } from '../../support/tuple-cache';
 import type { SpanData } from '../telemetry';
-import { amended, textAt, type Dialect } from './dialect';
+import { amended, isText, textAt, type Dialect } from './dialect';
 
 /** The spans in which drivers report the work around a query, but for preparing it. */
 const STEP_NAMES = [
@@ -17,11 +19,25 @@ const STEP_NAME = new RegExp(STEP_NAMES.map(({ source }) => source).join('|'), '
 /** How a Go driver tells `database/sql` to prepare the statement and try again. */
 const GO_SKIP = 'driver: skip fast-path';
 
+const PREPARE_NAME = /^prepare |[.:_]prepare$/i;
+
+const roles = new TupleCache<'prepare' | 'step' | 'query'>(LIMITS.cachedNames);
+
+function roleByName(name: string): 'prepare' | 'step' | 'query' {
+  return (roles.slot(name).value ??= PREPARE_NAME.test(name)
+    ? 'prepare'
+    : STEP_NAME.test(name)
+      ? 'step'
+      : 'query');
+}
+
 export function isPrepare({ name, attributes }: SpanData): boolean {
+  const stated = attributes['db.operation.name'];
+  const operation = isText(stated) ? stated : attributes['db.operation'];
   return (
-    /^prepare |[.:_]prepare$/i.test(name) ||
+    roleByName(name) === 'prepare' ||
     attributes['pgx.prepare_stmt.name'] !== undefined ||
-    textAt(attributes, 'db.operation.name', 'db.operation')?.toLowerCase() === 'prepare'
+    (isText(operation) && /^prepare$/i.test(operation))
   );
 }
 
@@ -29,7 +45,7 @@ function isStep(span: SpanData): boolean {
   // A statement that cannot be prepared is never run, so this is all that there is of the query.
   if (isPrepare(span)) return span.status !== 'error';
   return (
-    STEP_NAME.test(span.name) ||
+    roleByName(span.name) === 'step' ||
     span.events.some(({ attributes }) =>
       textAt(attributes, 'exception.message')?.startsWith(GO_SKIP),
     )
@@ -40,9 +56,9 @@ function isStep(span: SpanData): boolean {
 export const sqlDriver: Dialect = (span) => {
   const { kind, scope, attributes } = span;
   if (kind !== 'client' && kind !== 'internal') return undefined;
-  if (textAt(attributes, 'db.system.name', 'db.system') !== undefined)
+  if (isText(attributes['db.system.name']) || isText(attributes['db.system']))
     return isStep(span) ? { isDriverStep: true } : undefined;
-  const hasText = textAt(attributes, 'db.query.text', 'db.statement') !== undefined;
+  const hasText = isText(attributes['db.query.text']) || isText(attributes['db.statement']);
   if (kind !== 'client' || !(hasText || /(?:otelsql|\.pdo|\.doctrine)$/.test(scope.name)))
     return undefined;
   return {

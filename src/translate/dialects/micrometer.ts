@@ -1,4 +1,4 @@
-import { amended, textAt, type Dialect } from './dialect';
+import { amended, isText, textAt, type Dialect } from './dialect';
 
 /** What Spring puts in `uri` when no template matched. */
 const NO_TEMPLATE = new Set(['UNKNOWN', 'NOT_FOUND', 'REDIRECTION', 'none']);
@@ -31,7 +31,8 @@ export const micrometerHttp: Dialect = ({ kind, attributes }) => {
 /** The spans of datasource-micrometer, whose `peer.service` is the name of a data source. */
 export const micrometerJdbc: Dialect = ({ kind, name, attributes }) => {
   if (kind !== 'client') return undefined;
-  const text = textAt(attributes, 'jdbc.query[0]');
+  const query = attributes['jdbc.query[0]'];
+  const text = isText(query) ? query : undefined;
   const isStep = JDBC_STEPS.has(name);
   const isQuery = name === 'query' || (text ?? attributes['jdbc.params[0]']) !== undefined;
   if (!isQuery && !isStep) return undefined;

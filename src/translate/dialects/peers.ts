@@ -1,5 +1,5 @@
 import { originOf } from '../../privacy/gate';
-import { amended, textAt, type Dialect } from './dialect';
+import { amended, isText, textAt, type Dialect } from './dialect';
 
 /** Istio's clusters are `outbound|{port}|{subset}|{host}`. */
 const ISTIO_CLUSTER = /^outbound\|(\d+)\|[^|]*\|([^|;]+)/;
@@ -10,10 +10,8 @@ const NO_SERVICE = /^(?:-$|inbound\||(?:Inbound)?Passthrough|BlackHole)/;
 /** Zipkin's tracers give a datastore's product as the name of the remote service. */
 const DATASTORE = /^(?:mysql|mariadb|postgres(?:ql)?|mongodb|redis|memcached?)$/;
 
-/** With any of these, a span says for itself what kind of call it is. */
+/** With any of these, as with a database's name, a span says for itself what kind of call it is. */
 const PROTOCOL_KEYS = [
-  'db.system.name',
-  'db.system',
   'messaging.system',
   'gen_ai.operation.name',
   'gen_ai.provider.name',
@@ -37,8 +35,10 @@ export const envoy: Dialect = ({ kind, attributes }) => {
 
 /** A call that names its peer by service or address alone. The service beats an address. */
 export const barePeer: Dialect = ({ kind, attributes }) => {
-  if (kind !== 'client' || textAt(attributes, ...PROTOCOL_KEYS) !== undefined) return undefined;
+  if (kind !== 'client' || isText(attributes['db.system.name']) || isText(attributes['db.system']))
+    return undefined;
   if (textAt(attributes, 'url.full', 'http.url')?.includes('://')) return undefined;
+  if (textAt(attributes, ...PROTOCOL_KEYS) !== undefined) return undefined;
   const service = textAt(attributes, 'peer.service', 'service.peer.name');
   if (service !== undefined && DATASTORE.test(service)) {
     const additions = {
