@@ -8,10 +8,11 @@ import { mayBeDropped, renameDropped } from '../support/reserved-names';
 import { toScalar } from '../support/scalar';
 import { fitsBytes, truncateBytes } from '../support/text';
 import { AttributeFilter, type Destination, type Signal } from './attribute-filter';
+import { rememberingLast, type Cleaner } from './cleaner';
 import { isContentEvent } from './content-keys';
 import { isDatabaseName } from './key-kinds';
 import { safeDatabaseName, safeText } from './text';
-import { ValueCleaner, type Cleaner } from './value-cleaner';
+import { ValueCleaner } from './value-cleaner';
 
 /** What is done with the values of one key. Nothing stands for a key that is not sent. */
 interface Treatment {
@@ -33,15 +34,7 @@ function treatment(key: string, clean: Cleaner | undefined): Treatment | undefin
 function agentCleaner(key: string): Cleaner {
   if (key === 'error.message' || key === 'status.description') return asGiven;
   const clean = isDatabaseName(key) || key === 'database_name' ? safeDatabaseName : safeText;
-  // Most of them have the same value time after time.
-  let last = '';
-  let cleaned = '';
-  return (value) => {
-    if (typeof value !== 'string') return value;
-    if (value === last) return cleaned;
-    if (value.length > LIMITS.attributeValueBytes) return clean(value);
-    return (cleaned = clean((last = value)));
-  };
+  return rememberingLast((value) => (typeof value === 'string' ? clean(value) : value));
 }
 
 const contentEvent = (name: string | undefined): string | undefined =>

@@ -1,6 +1,7 @@
 import type { Settings } from '../config/settings';
 import { AttributeFilter } from './attribute-filter';
-import { ValueCleaner, type Cleaner } from './value-cleaner';
+import type { Cleaner } from './cleaner';
+import { ValueCleaner } from './value-cleaner';
 
 /** What high security lets through: the conventions' names for what was called, and how it went. */
 // prettier-ignore

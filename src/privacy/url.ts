@@ -92,7 +92,11 @@ export function cleanUrl(url: string): string {
 
 /** The cleaned path of a full URL or a request target; `/` when there is none. */
 export function pathOf(urlOrTarget: string): string {
-  const url = cleanUrl(urlOrTarget);
+  return pathOfClean(cleanUrl(urlOrTarget));
+}
+
+/** The same, for what `cleanUrl` has given. */
+export function pathOfClean(url: string): string {
   if (url.startsWith('/')) return url;
   const start = url.indexOf('/', skip(SCHEME, url, 0));
   return start < 0 ? '/' : url.slice(start);

@@ -4,15 +4,13 @@ import { jsonIn } from '../support/json';
 import { isRecord, setOwn } from '../support/objects';
 import { toScalar } from '../support/scalar';
 import type { AttributeFilter, Destination, Signal } from './attribute-filter';
+import { rememberingLast, type Cleaner } from './cleaner';
 import { isChatContent } from './content-keys';
 import { isDatabaseName, kindOfKey, type KeyKind } from './key-kinds';
 import { isHarmlessValue, namesSecret, REDACTED } from './secret-keys';
 import { findStatement, opensWithVerb } from './sql/find-statement';
 import { obfuscateSql } from './sql/obfuscate';
 import { MAX_READ_LENGTH, safeAddress, safeDatabaseName, safeText, safeUrl } from './text';
-
-/** Turns a value into what may be sent. `owner` is the object that holds it. */
-export type Cleaner = (value: unknown, owner?: RawAttributes) => unknown;
 
 /** How the text below a name is treated. */
 interface Place {
@@ -37,6 +35,7 @@ const MAX_REMEMBERED_PATHS = 2000;
 const LOGGED_ERROR_TEXT = /(?:^|\.)(?:err|cause)\.(?:message|stack)$/;
 const JSON_OPENING = /^\s{0,16}(?:[{[]|"[{[])/;
 const CUT_JSON_OPENING = /^[\s[]{0,16}\{\s{0,16}"/;
+const NAMED_VALUE = /^(?:value|args)$/i;
 const NUMERIC = /^[\d.]{1,12}$/;
 
 function parsedJson(text: string): unknown {
@@ -56,7 +55,7 @@ function hasStatement(owner: RawAttributes | undefined, prefix: string): boolean
 
 /** `{ name: 'Authorization', value }` and ioredis's `{ name: 'auth', args }`. */
 function isValueOfNamedSecret(name: string, owner: RawAttributes | undefined): boolean {
-  if (!owner || !/^(?:value|args)$/i.test(name)) return false;
+  if (!owner || !NAMED_VALUE.test(name)) return false;
   const label = owner.name ?? owner.key ?? owner.Name ?? owner.Key;
   return typeof label === 'string' && namesSecret(label);
 }
@@ -92,7 +91,9 @@ export class ValueCleaner {
     const place = this.placeOf(key, parent);
     const keepsDatabase = this.destination === 'metrics' || this.destination === 'customEvents';
     if (!place || (place.kind === 'database' && !keepsDatabase)) return undefined;
-    return (value, owner) => this.cleanAt(place, value, owner);
+    const cleaner: Cleaner = (value, owner) => this.cleanAt(place, value, owner);
+    const goesByOwner = place.kind === 'operands' || NAMED_VALUE.test(place.name);
+    return goesByOwner ? cleaner : rememberingLast(cleaner);
   }
 
   /** A log's body. Text is a message, and goes as written unless it is JSON. */

@@ -4,11 +4,11 @@ import type { DatastoreActivity, ExternalActivity, SegmentDetail } from '../../a
 import type { Settings } from '../../config/settings';
 import {
   cleanUrl,
-  fitName,
   obfuscatePath,
   obfuscateSql,
   obfuscateUrl,
   pathOf,
+  pathOfClean,
   safeAddress,
   safeText,
   type SqlDialect,
@@ -116,22 +116,25 @@ export function externalDetail(
   const facts = node.transport?.facts ?? own;
   const peer = httpPeerOf(facts);
   const isGrpc = own.rpcSystem === 'grpc';
-  const called = requestPath(facts);
+  const fullUrl = facts.url?.includes('://') ? cleanUrl(facts.url) : undefined;
+  const called =
+    fullUrl === undefined || facts.target !== undefined ? requestPath(facts) : pathOfClean(fullUrl);
   const path =
     called === undefined
       ? own.rpcSystem === undefined
         ? ''
         : `/${rpcPath(own)}`
       : obfuscatePath(called, settings);
-  const url = facts.url?.includes('://')
-    ? obfuscateUrl(cleanUrl(facts.url), settings)
-    : peer.host && `${schemeOf(facts) ?? (isGrpc ? 'grpc' : 'http')}://${host}${path}`;
+  const url =
+    fullUrl !== undefined
+      ? obfuscateUrl(fullUrl, settings)
+      : peer.host && `${schemeOf(facts) ?? (isGrpc ? 'grpc' : 'http')}://${host}${path}`;
   const method = facts.httpMethod ?? (own.rpcSystem && rpcPath(own));
   const functionArn = own.invokedFunction?.startsWith('arn:')
     ? own.invokedFunction
     : arn('lambda', own.invokedFunction && `function:${own.invokedFunction}`, own, settings);
   return {
-    name: fitName(`External/${safeText(host + path)}`),
+    name: truncateBytes(`External/${safeText(host + path)}`, LIMITS.nameBytes),
     component: externalLibrary(own),
     spanAttributes: {
       'http.url': url,
