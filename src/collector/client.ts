@@ -80,9 +80,9 @@ export class Client {
     const { endpoint } = target;
     const key = this.options.settings().licenseKey ?? '';
     const request = postOf(target, method, body, key);
-    let result = yield* this.attempt(request, method, onUnanswered);
+    let result = yield* this.attempt(request, onUnanswered);
     if (result.kind === 'no_reply' && result.wasStale)
-      result = yield* this.attempt(request, method, onUnanswered);
+      result = yield* this.attempt(request, onUnanswered);
     if (result.kind === 'no_reply')
       return { kind: 'keep', problem: explainNoReply(endpoint, result) };
 
@@ -130,24 +130,22 @@ export class Client {
 
   private *attempt(
     request: Post,
-    method: Method,
     onUnanswered: (() => void) | undefined,
   ): Procedure<Reply | NoReply> {
     const progress: Progress = { sentWhole: false };
     const result = yield* waitFor({
       start: async () => (progress.result = await this.post(request, progress)),
-      block: () => progress.result ?? this.postBlocking(request, progress, method),
+      block: () => progress.result ?? this.postBlocking(request, progress),
     });
     if (result.kind === 'no_reply' && result.sentWhole) onUnanswered?.();
     return result;
   }
 
-  private postBlocking(request: Post, { sentWhole }: Progress, method: Method): Reply | NoReply {
+  private postBlocking(request: Post, { sentWhole }: Progress): Reply | NoReply {
     const { blocking, refusal } = this;
     if (!blocking || refusal) return { kind: 'no_reply', error: new Error(refusal), sentWhole };
     // Data that has left would count twice if it went again. A handshake needs its reply.
-    const isHandshake = method === 'preconnect' || method === 'connect';
-    return sentWhole && !isHandshake ? ASSUMED_REPLY : blocking.post(request);
+    return sentWhole && !request.isRepeatable ? ASSUMED_REPLY : blocking.post(request);
   }
 
   private async post(
@@ -172,16 +170,13 @@ export class Client {
     }
   }
 
-  /** Loading TLS, its context and the first request each take milliseconds, so each gets a turn. */
+  /** Loading TLS takes milliseconds, and so does the first request: each gets a turn. */
   private async openTransport(): Promise<Transport> {
     const { HttpsTransport } = await import('./https-transport');
+    const { settings, log } = this.options;
+    const transport = (this.transport = new HttpsTransport(settings(), log));
     // Not the global timer, which an app's tests may have faked.
     const { setImmediate: nextTurn } = builtin('node:timers/promises');
-    await nextTurn();
-    const transport = (this.transport = new HttpsTransport(
-      this.options.settings(),
-      this.options.log,
-    ));
     await nextTurn();
     return transport;
   }
@@ -205,6 +200,7 @@ function postOf(target: Target, method: Method, body: Body, licenseKey: string):
       'User-Agent': USER_AGENT,
     },
     body: body.bytes,
+    isRepeatable: method === 'preconnect' || method === 'connect',
   };
 }
 

@@ -38,7 +38,7 @@ export class HttpsTransport implements Transport {
     signal: AbortSignal,
     onSentWhole?: () => void,
   ): Promise<Reply | NoReply> {
-    await this.discardDeadSocket();
+    await this.discardDeadSocket(request);
     const proxy = proxyFor(request.endpoint, this.settings.proxy, process.env);
     const agent = proxy ? await this.through(proxy) : this.direct;
     const result = await exchange(request, agent, signal, onSentWhole);
@@ -58,13 +58,14 @@ export class HttpsTransport implements Transport {
   }
 
   /** A request that is lost on a dead socket cannot be told from one whose reply was lost. */
-  private async discardDeadSocket(): Promise<void> {
+  private async discardDeadSocket({ isRepeatable }: Post): Promise<void> {
     if (this.idleSinceMs === undefined) return;
     // The socket's own timer stands still while the machine is suspended.
     if (Date.now() - this.idleSinceMs > MAX_IDLE_MS) {
       this.close();
       return;
     }
+    if (isRepeatable) return;
     // A close may have come while the app was busy. Between two turns, Node reads its sockets.
     await nextTurn();
     await nextTurn();

@@ -6,6 +6,8 @@ export interface Post {
   readonly path: string;
   readonly headers: Readonly<Record<string, string>>;
   readonly body: Uint8Array;
+  /** It carries no data, so it does no harm if it arrives twice. */
+  readonly isRepeatable?: boolean;
 }
 
 export interface Reply {
