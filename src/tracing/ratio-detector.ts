@@ -4,6 +4,8 @@ import { ratioPosition } from './sampling';
 const DOUBT = 1e-10;
 const DOUBT_WHEN_EXPECTED = 1e-4;
 const MAX_TRACES = 2500;
+/** So many traces cannot tell a higher one from none. */
+const HIGHEST_RATIO = DOUBT_WHEN_EXPECTED ** (1 / MAX_TRACES);
 /** Ids that are counted out, not drawn, stay below this or close together. */
 const LEAST_RATIO = 1e-5;
 
@@ -24,7 +26,7 @@ export class RatioDetector {
 
   /** True once the evidence is enough. */
   add(traceId: string): boolean {
-    if (++this.count > MAX_TRACES) return false;
+    if (++this.count > MAX_TRACES || this.highest > HIGHEST_RATIO) return false;
     const position = this.positionOf(traceId);
     this.lowest = Math.min(this.lowest, position);
     this.highest = Math.max(this.highest, position);
