@@ -29,6 +29,8 @@ export default defineConfig([
       cleanDir: true,
       dynamicImportInCjs: false,
       comments: false,
+      // V8 checks at each use of a top-level `const` that it has been set.
+      topLevelVar: true,
       // One other character would make V8 hold and scan the whole file at two bytes a character.
       charset: 'ascii',
     },
@@ -42,6 +44,7 @@ export default defineConfig([
       format: 'esm',
       // The optional peers are loaded with `require`, which the app's bundler must still see.
       polyfillRequire: false,
+      topLevelVar: true,
       cleanDir: true,
       entryFileNames: '[name].mjs',
       chunkFileNames: '[name]-[hash].mjs',
