@@ -71,7 +71,6 @@ function exclusiveTimes(tree: readonly Placed<HarvestSegment>[]): number[] {
     const node = new SpanNode(item.id, item.startMs);
     node.durationMs = item.durationMs;
     node.parent = nodes.get(parent?.item);
-    node.index = nodes.size;
     nodes.set(item, node);
   }
   const [root, ...rest] = nodes.values();
