@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import {
   faults,
   field,
@@ -145,4 +145,37 @@ test('never throws on damaged bytes, nor takes them for nothing', async () => {
     }),
     { numRuns: 1000 },
   );
+});
+
+describe('attributes that repeat', () => {
+  const attribute = (key: string, value: Buffer) => field(9, field(1, key), field(2, value));
+
+  test('keep their own key and value among thousands that differ in one place', async () => {
+    const pairs = Array.from({ length: 6000 }, (_, n) => {
+      const text = `${'a'.repeat(n % 130)}${Math.floor(n / 130)}${'a'.repeat(n % 3)}`;
+      return n % 2 === 0 ? [text, 'value'] : ['key', text];
+    });
+    const twice = [...pairs, ...pairs];
+    const records = twice.map(([key, value]) => protobufSpan(key, attribute(key, field(1, value))));
+    const { spans } = await read(request(...records));
+    expect(spans.map(({ name, attributes }) => [name, attributes])).toEqual(
+      twice.map(([key, value]) => [key, { [key]: value }]),
+    );
+  });
+
+  test.each([
+    ['a list', field(5)],
+    ['a map', field(6)],
+    ['bytes', field(7)],
+  ])('do not share %s', async (_, value) => {
+    const [first, second] = [await read(withValue(value)), await read(withValue(value))];
+    expect(second.spans[0].attributes.key).toEqual(first.spans[0].attributes.key);
+    expect(second.spans[0].attributes.key).not.toBe(first.spans[0].attributes.key);
+  });
+
+  test('are a fault each time, if they are one', async () => {
+    const bad = protobufSpan('a', attribute('key', field(1, Buffer.from([0xff, 0xfe]))));
+    const { spans, problems } = await read(request(bad, bad));
+    expect([spans.length, problems.length]).toEqual([0, 2]);
+  });
 });

@@ -179,3 +179,19 @@ it.each([
   const log = logged({ note: text, url: text, host: text, [text]: 1 }, {}, { note: text });
   expect(String(log.note).length).toBeLessThanOrEqual(4095);
 });
+
+it.each([
+  ['value', { name: 'Accept' }, { name: 'Authorization' }],
+  ['args', { name: 'get' }, { name: 'auth' }],
+  ['values', { text: 'Hello' }, { text: 'SELECT * FROM users WHERE name = $1' }],
+])('judges a repeated `%s` by what stands beside it each time', (key, harmless, secret) => {
+  const logs = [harmless, secret, harmless].map((beside) =>
+    logOf('', { ...beside, [key]: 'PRIVATE' }),
+  );
+  const lines = sent({ logs }).report.logs();
+  expect(lines.map((line) => JSON.stringify(line).includes('PRIVATE'))).toEqual([
+    true,
+    false,
+    true,
+  ]);
+});

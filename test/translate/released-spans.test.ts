@@ -33,3 +33,28 @@ it('queues by the time of arrival, whatever the order of adding', () => {
   const times = Array.from({ length: queue.size + 1 }, () => queue.shift()?.arrivedMs);
   expect(times).toEqual([1, 2, 5, 7, 9, 9, undefined]);
 });
+
+it('finds just the latest spans, whenever it is asked between additions', () => {
+  const step = fc.record({ lows: fc.array(fc.nat(7), { maxLength: 12 }), asks: fc.boolean() });
+  fc.assert(
+    fc.property(
+      fc.integer({ min: 1, max: 20 }),
+      fc.array(step, { size: 'medium' }),
+      (limit, steps) => {
+        const released = new ReleasedSpans(limit);
+        const added: { high: number; low: number }[] = [];
+        for (const { lows, asks } of steps) {
+          for (const low of lows) {
+            const hash = { high: added.length, low };
+            released.add(hash, hash.high);
+            added.push(hash);
+          }
+          if (!asks) continue;
+          const known = added.flatMap((hash) => released.endMsOf(hash) ?? []);
+          expect(known).toEqual(added.slice(-limit).map(({ high }) => high));
+        }
+      },
+    ),
+    { seed: 1 },
+  );
+});
