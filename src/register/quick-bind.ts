@@ -1,5 +1,5 @@
 /* eslint-disable prefer-rest-params, @typescript-eslint/no-unused-vars -- the parameters give the length */
-import { context, type Context, type ContextManager } from '@opentelemetry/api';
+import type { Context, ContextManager } from '@opentelemetry/api';
 
 // Instrumentations bind some twenty functions to a context for each request. The SDK's context
 // manager redefines the `length` of each wrapper, which is slow in V8. These have it as written.
@@ -15,11 +15,6 @@ const WRAPPERS: readonly ((call: Call) => (...args: unknown[]) => unknown)[] = [
   (call) => function (this: unknown, _a, _b, _c) { return call(this, arguments); },
   (call) => function (this: unknown, _a, _b, _c, _d) { return call(this, arguments); },
 ];
-
-/** The one in force, which the API does not export. */
-export function contextManager(): ContextManager | undefined {
-  return (context as unknown as { _getContextManager?(): ContextManager })._getContextManager?.();
-}
 
 /** Makes the manager bind functions as it did, for less. Emitters, and so their listeners, go on to it. */
 export function bindQuickly(manager: ContextManager): void {

@@ -5,6 +5,7 @@ import { warnOfSentry } from '../otel/setup/sentry';
 import { reportCrashesByDefault } from '../process/crashes';
 import { onOwnExit, whenDataIsExpected } from '../process/exit-hooks';
 import { standInForSignals } from '../process/signals';
+import { afterLoading, systemClock } from '../support/clock';
 import { REGISTERED } from '../support/shared';
 import { LIBRARY_NAME } from '../support/version';
 import { Joiner } from './joiner';
@@ -41,7 +42,7 @@ export function register({ expectsProvider = true } = {}): void {
       `No tracer provider has been registered with @opentelemetry/api, so there are no transactions to report. NodeSDK registers none under OTEL_TRACES_EXPORTER=none or OTEL_SDK_DISABLED=true. Register one, or load ${LIBRARY_NAME}/start in place of register to have an SDK started for you.`,
     );
   };
-  setTimeout(explainSilence, PROVIDER_WAIT_MS).unref();
+  afterLoading(systemClock, PROVIDER_WAIT_MS, explainSilence);
   afterFirstRequest(explainSilence);
   onOwnExit(explainSilence);
 }

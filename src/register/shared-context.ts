@@ -1,5 +1,18 @@
-import { context } from '@opentelemetry/api';
+import { context, type ContextManager } from '@opentelemetry/api';
 import type { Fields } from './watch';
+
+/** The API's private way to its context manager. */
+const GETTER = '_getContextManager';
+
+type Getter = () => ContextManager;
+
+const getter = (): Getter | undefined =>
+  (Reflect.get(context, GETTER) as Getter | undefined)?.bind(context);
+
+/** The one in force. */
+export function contextManager(): ContextManager | undefined {
+  return getter()?.();
+}
 
 /**
  * A copy of the API ignores what an older copy has registered. If ours is the newer one, it would
@@ -7,8 +20,6 @@ import type { Fields } from './watch';
  * same in every 1.x, so our copy is given the registered context manager whatever its version.
  */
 export function shareContextManager(api: Fields): void {
-  const own: unknown = Reflect.get(context, '_getContextManager');
-  if (typeof own !== 'function') return;
-  const fallback = own.bind(context) as () => unknown;
-  Reflect.set(context, '_getContextManager', () => api.context ?? fallback());
+  const fallback = getter();
+  if (fallback) Reflect.set(context, GETTER, () => api.context ?? fallback());
 }

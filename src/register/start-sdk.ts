@@ -13,9 +13,10 @@ import { chooseInstrumentations, type Instrumentations } from './instrumentation
 import { hasOwnLoaderHook, registerLoaderHook } from './loader-hook';
 import { unmarkSdkVariables } from './marked-variables';
 import { optionsFor, processKind, runsNoApp } from './process-kind';
-import { bindQuickly, contextManager } from './quick-bind';
+import { bindQuickly } from './quick-bind';
 import { register } from './register';
 import { REGISTER_DEFINITIONS, type RegisterSettings } from './settings';
+import { contextManager } from './shared-context';
 import { hasTracerProvider } from './watch';
 
 export interface StartedSdk {
