@@ -15,9 +15,12 @@ const SPANS_A_ROUND = 400 * FULL_EXPORT;
 /** A gateway runs for weeks, and V8 compiles it during the first of these. */
 const WARM_UP_ROUNDS = 2;
 const SMALL_EXPORT = 60;
-/** The first tenth of a run opens every instance, and has more spans than the buffer holds. */
+/**
+ * The first tenth of a run opens every instance, and has more spans than the buffer holds. With ten
+ * instances it also fills the memory of retries.
+ */
 const MEMORY_RUNS = [
-  { instances: 10, firstSpans: 4000 * SMALL_EXPORT },
+  { instances: 10, firstSpans: 16_000 * SMALL_EXPORT },
   { instances: 2000, firstSpans: 2000 * SMALL_EXPORT },
 ];
 const MAX_GROWTH = 1.25;
@@ -132,21 +135,31 @@ async function memory({ env, received }) {
         await sendAll(makeExports(tenths * firstSpans, instances), 'http', gateway.ports);
         return peakMB(gateway);
       };
-      const firstMB = await peakAfterTenths(1);
+      const earlyMB = await peakAfterTenths(0.25);
+      const firstMB = await peakAfterTenths(0.75);
       const halfMB = await peakAfterTenths(4);
       const lastMB = await peakAfterTenths(5);
       const micros = (await stop(gateway)) / (10 * firstSpans);
       assertCounted(await received(), 10 * firstSpans);
-      results.push({ instances, spans: 10 * firstSpans, firstMB, halfMB, lastMB, micros });
+      results.push({ instances, spans: 10 * firstSpans, earlyMB, firstMB, halfMB, lastMB, micros });
     });
   }
 
   printTable(
     "The gateway's peak RSS, MB",
-    ['instances', 'spans', 'after a tenth', 'after half', 'after all', 'CPU µs a span'],
-    results.map(({ instances, spans, firstMB, halfMB, lastMB, micros }) => [
+    [
+      'instances',
+      'spans',
+      'after a fortieth',
+      'after a tenth',
+      'after half',
+      'after all',
+      'CPU µs a span',
+    ],
+    results.map(({ instances, spans, earlyMB, firstMB, halfMB, lastMB, micros }) => [
       instances,
       spans,
+      earlyMB.toFixed(0),
       firstMB.toFixed(0),
       halfMB.toFixed(0),
       lastMB.toFixed(0),

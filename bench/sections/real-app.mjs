@@ -23,18 +23,28 @@ const SUBJECTS = {
   agent: { counted: 1 },
 };
 
-/** A subject, its base, and the ratio that it must stay under. */
-const TARGETS = [
-  ['start', 'floor', 1.05],
-  ['start', 'otlp-full', 0.8],
-  ['register', 'otlp-recorded', 1.15],
-];
-/** Ratios that are shown and fail no run. */
-const ASIDES = [
-  ['start', 'otlp-tenth'],
-  ['start', 'signal-floor'],
-  ['start-quiet', 'otlp-full'],
-  ['register-quiet', 'otlp-recorded'],
+/**
+ * Subjects that run together, beside a floor of their own. With more, each would get so few
+ * requests that its timers outweigh them. A ratio is a subject, its base, and any limit on it.
+ */
+const GROUPS = [
+  {
+    subjects: ['start', 'start-quiet', 'otlp-tenth', 'otlp-full'],
+    ratios: [
+      ['start', 'floor', 1.05],
+      ['start', 'otlp-full', 0.8],
+      ['start', 'otlp-tenth'],
+      ['start-quiet', 'otlp-full'],
+    ],
+  },
+  {
+    subjects: ['register', 'register-quiet', 'otlp-recorded'],
+    ratios: [
+      ['register', 'otlp-recorded', 1.15],
+      ['register-quiet', 'otlp-recorded'],
+    ],
+  },
+  { subjects: ['bare', 'signal-floor', 'agent'], ratios: [] },
 ];
 
 /** V8 optimises a function that runs once a request only after thousands of them. */
@@ -82,8 +92,7 @@ async function checkDelivery(service, backends) {
   }
 }
 
-async function runApp(app, rounds) {
-  const subjects = Object.keys(SUBJECTS);
+async function runApp(app, subjects, rounds) {
   // A server that always had the machine would spread the same samples over that many more requests.
   const backends = await launch('real-app/backends.cjs', [1 / subjects.length]);
   const services = [];
@@ -121,7 +130,7 @@ function withSpread({ overall, rounds }, digits) {
   return `${overall.toFixed(digits)} (${least} to ${most})`;
 }
 
-function report(title, readings, rounds) {
+function report(title, readings, ratios, rounds) {
   const ratio = (subject, base) => ratioOf(costOf(readings[subject]), costOf(readings[base]));
   const requests = readings.floor.at(-1).requests - readings.floor[0].requests;
   const perSecond = (1000 * requests) / (rounds * ROUND_MS);
@@ -135,21 +144,24 @@ function report(title, readings, rounds) {
       Math.max(...own.map(({ rssMB }) => rssMB)).toFixed(0),
     ]),
   );
-  for (const [subject, base, limit] of TARGETS) {
+  for (const [subject, base, limit] of ratios) {
     const figure = ratio(subject, base);
-    target(
-      `${subject} at most ${limit} times ${base} in every round`,
-      withSpread(figure, 2),
-      Math.max(...figure.rounds) <= limit,
-    );
+    if (limit === undefined)
+      console.log(`       ${subject} against ${base}: ${withSpread(figure, 2)}`);
+    else
+      target(
+        `${subject} at most ${limit} times ${base} in every round`,
+        withSpread(figure, 2),
+        Math.max(...figure.rounds) <= limit,
+      );
   }
-  for (const [subject, base] of ASIDES)
-    console.log(`       ${subject} against ${base}: ${withSpread(ratio(subject, base), 2)}`);
 }
 
 export async function realApp({ rounds }) {
   const bridgeIn = (folder) =>
     new URL(`../${folder}/node_modules/otel-newrelic-bridge`, import.meta.url);
   cpSync(bridgeIn('.'), bridgeIn('real-app'), { recursive: true });
-  for (const [app, title] of Object.entries(APPS)) report(title, await runApp(app, rounds), rounds);
+  for (const [app, title] of Object.entries(APPS))
+    for (const { subjects, ratios } of GROUPS)
+      report(title, await runApp(app, ['floor', ...subjects], rounds), ratios, rounds);
 }
