@@ -170,13 +170,14 @@ export class Client {
     }
   }
 
-  /** Loading TLS takes milliseconds, and so does the first request: each gets a turn. */
+  /** Loading TLS, its context and the first request each take milliseconds, so each gets a turn. */
   private async openTransport(): Promise<Transport> {
     const { HttpsTransport } = await import('./https-transport');
-    const { settings, log } = this.options;
-    const transport = (this.transport = new HttpsTransport(settings(), log));
     // Not the global timer, which an app's tests may have faked.
     const { setImmediate: nextTurn } = builtin('node:timers/promises');
+    await nextTurn();
+    const { settings, log } = this.options;
+    const transport = (this.transport = new HttpsTransport(settings(), log));
     await nextTurn();
     return transport;
   }

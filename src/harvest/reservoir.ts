@@ -1,22 +1,25 @@
-import { MinHeap, type Ranked } from '../support/min-heap';
+import { MinHeap } from '../support/min-heap';
 
-const onePlace = (): number => 1;
+export class Ranked<Item> {
+  constructor(
+    public item: Item,
+    readonly priority: number,
+    readonly places: number,
+  ) {}
+}
 
 /**
  * Keeps the items of highest priority, as many as it takes to fill its places. A newcomer has to
  * beat the lowest. They are in order of arrival until it is full.
  */
 export class Reservoir<Item> {
-  private readonly heap = new MinHeap<Item>();
+  private readonly heap = new MinHeap<Ranked<Item>>();
   private limit = 0;
   private taken = 0;
   /** The priority to beat. */
   private threshold = Infinity;
 
-  constructor(
-    private readonly onEvict: (item: Item) => void,
-    private readonly placesOf: (item: Item) => number = onePlace,
-  ) {}
+  constructor(private readonly onEvict: (item: Item) => void) {}
 
   get capacity(): number {
     return this.limit;
@@ -36,9 +39,9 @@ export class Reservoir<Item> {
     return priority > this.threshold;
   }
 
-  add(item: Item, priority: number): void {
-    this.heap.push(item, priority);
-    this.taken += this.placesOf(item);
+  add(item: Item, priority: number, places = 1): void {
+    this.heap.push(new Ranked(item, priority, places), priority);
+    this.taken += places;
     this.evict();
   }
 
@@ -53,12 +56,10 @@ export class Reservoir<Item> {
     const { heap, limit } = this;
     this.threshold = -Infinity;
     if (this.taken < limit) return;
-    for (let lowest; (lowest = heap.lowest()) !== undefined;) {
-      const places = this.placesOf(lowest);
-      if (this.taken - places < limit) break;
+    for (let lowest; (lowest = heap.lowest()) && this.taken - lowest.places >= limit;) {
       heap.dropLowest();
-      this.taken -= places;
-      this.onEvict(lowest);
+      this.taken -= lowest.places;
+      this.onEvict(lowest.item);
     }
     this.threshold = heap.lowestPriority();
   }

@@ -1,9 +1,8 @@
 import { LIMITS } from '../apm/limits';
 import type { Tally } from '../support/ledger';
-import type { Ranked } from '../support/min-heap';
 import { batchesOf, type Batch, type BatchFormat } from './batch';
 import { readJson, type Json } from './deferred-json';
-import { Reservoir } from './reservoir';
+import { Reservoir, type Ranked } from './reservoir';
 
 export interface SampleFormat extends Pick<BatchFormat<never>, 'method' | 'ledger' | 'delivered'> {
   envelope(

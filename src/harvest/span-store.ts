@@ -28,8 +28,6 @@ interface Row {
   json: Json;
 }
 
-const sizeOf = ({ size }: Group): number => size;
-
 /** Span events by priority, with places reserved for the failed and the slowest transactions. */
 export class SpanStore {
   /** Spans held. Each contest keeps its own winners until the harvest, so it can exceed the capacity. */
@@ -37,11 +35,11 @@ export class SpanStore {
   capacity = 0;
   private seen = 0;
   private readonly sampledOut: Tally;
-  private readonly ordinary = this.newContest();
+  private readonly ordinary = new Reservoir<Group>((group) => this.release(group));
   /** One of these may turn out not to fit beside the reserves, so it displaces no ordinary one. */
-  private readonly large = this.newContest();
-  private readonly failed = this.newContest();
-  private readonly slowest = this.newContest();
+  private readonly large = new Reservoir<Group>((group) => this.release(group));
+  private readonly failed = new Reservoir<Group>((group) => this.release(group));
+  private readonly slowest = new Reservoir<Group>((group) => this.release(group));
 
   constructor(private readonly format: Omit<SampleFormat, 'envelope'>) {
     this.sampledOut = format.ledger.tally('sampled_out', format.method);
@@ -102,10 +100,6 @@ export class SpanStore {
     );
   }
 
-  private newContest(): Reservoir<Group> {
-    return new Reservoir((group) => this.release(group), sizeOf);
-  }
-
   private contestFor(size: number): Reservoir<Group> {
     return size > this.capacity * RESERVED_SHARE ? this.large : this.ordinary;
   }
@@ -164,7 +158,7 @@ export class SpanStore {
 function compete(contest: Reservoir<Group>, group: Group, rank: number): void {
   if (!contest.wants(rank)) return;
   group.wins += 1;
-  contest.add(group, rank);
+  contest.add(group, rank, group.size);
 }
 
 function spansOf(

@@ -1,8 +1,3 @@
-export interface Ranked<Item> {
-  item: Item;
-  readonly priority: number;
-}
-
 /** A binary heap. Its items stay in order of arrival until the lowest is first asked for. */
 export class MinHeap<Item> {
   private readonly items: Item[] = [];
@@ -47,11 +42,10 @@ export class MinHeap<Item> {
   }
 
   /** Takes all out. */
-  drain(): Ranked<Item>[] {
-    const entries = this.items.map((item, index) => ({ item, priority: this.priorityAt(index) }));
-    this.items.length = this.priorities.length = 0;
+  drain(): Item[] {
+    this.priorities.length = 0;
     this.isOrdered = false;
-    return entries;
+    return this.items.splice(0);
   }
 
   private priorityAt(index: number): number {

@@ -40,19 +40,16 @@ describe('Reservoir', () => {
     const offers = fc.uniqueArray(offer, { selector: ({ priority }) => priority, size: 'medium' });
     fc.assert(
       fc.property(offers, fc.nat(40), (all, capacity) => {
-        const reservoir = new Reservoir<(typeof all)[number]>(
-          () => {},
-          ({ places }) => places,
-        );
+        const reservoir = new Reservoir<number>(() => {});
         reservoir.resize(capacity);
-        for (const item of all)
-          if (reservoir.wants(item.priority)) reservoir.add(item, item.priority);
+        for (const { priority, places } of all)
+          if (reservoir.wants(priority)) reservoir.add(priority, priority, places);
 
         let taken = 0;
         const expected = all
           .toSorted((a, b) => b.priority - a.priority)
           .filter(({ places }) => (taken += places) - places < capacity);
-        expect(ranked(reservoir.drain().map(({ item }) => item.priority))).toEqual(
+        expect(ranked(reservoir.drain().map(({ item }) => item))).toEqual(
           expected.map(({ priority }) => priority),
         );
       }),
