@@ -21,7 +21,7 @@ const SMALL_EXPORT = 60;
  */
 const MEMORY_RUNS = [
   { instances: 10, firstSpans: 16_000 * SMALL_EXPORT },
-  { instances: 2000, firstSpans: 2000 * SMALL_EXPORT },
+  { instances: 2000, firstSpans: 4000 * SMALL_EXPORT },
 ];
 const MAX_GROWTH = 1.25;
 

@@ -43,6 +43,18 @@ it('mistakes none of a million counted ids for another, and remembers the latest
   expect(seen.bytes).toBe(8 * 2 ** 20);
 });
 
+it('takes no more memory for ids once it may not grow', () => {
+  let hasRoom = true;
+  const seen = new Seen(() => hasRoom);
+  const add = (n: number) => seen.add(new Fingerprint().word(n));
+  range(0, 5000).forEach(add);
+  hasRoom = false;
+  // 5,000 ids need 8,192 slots of 8 bytes, in each of two generations.
+  expect(seen.bytes).toBe(2 * 8192 * 8);
+  range(5000, 50_000).forEach(add);
+  expect(seen.bytes).toBe(2 * 8192 * 8);
+});
+
 it('keeps the last period of ids when there is no room to grow', () => {
   let hasRoom = true;
   const seen = new Seen(() => hasRoom);

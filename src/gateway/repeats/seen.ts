@@ -1,8 +1,6 @@
 import type { Fingerprint } from './fingerprint';
 
 const FIRST_SLOTS = 32;
-/** Thousands of small tables must be tight, and a large one leaves much garbage each time it grows. */
-const LARGE_SLOTS = 2 ** 13;
 const MAX_SLOTS = 2 ** 19;
 const MAX_LOAD = 0.7;
 
@@ -38,7 +36,7 @@ class Generation {
   }
 
   grown(): Generation {
-    const larger = new Generation(this.slots * (this.slots < LARGE_SLOTS ? 2 : 4));
+    const larger = new Generation(2 * this.slots);
     for (let at = 0; at < this.words.length; at += 2) {
       const low = this.words[at + 1] ?? 0;
       if (low !== 0) larger.add(this.words[at] ?? 0, low);
@@ -69,8 +67,9 @@ export class Seen {
 
   constructor(private readonly mayGrow: () => boolean) {}
 
+  /** With the room for its next generation, which it takes without asking. */
   get bytes(): number {
-    return this.newer.words.byteLength + this.older.words.byteLength;
+    return 2 * Math.max(this.newer.words.byteLength, this.older.words.byteLength);
   }
 
   get isEmpty(): boolean {
