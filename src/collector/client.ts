@@ -170,14 +170,13 @@ export class Client {
     }
   }
 
-  /** Loading TLS, its context and the first request each take milliseconds, so each gets a turn. */
+  /** Setting up TLS takes milliseconds, and so does the first request: each gets a turn. */
   private async openTransport(): Promise<Transport> {
     const { HttpsTransport } = await import('./https-transport');
-    // Not the global timer, which an app's tests may have faked.
-    const { setImmediate: nextTurn } = builtin('node:timers/promises');
-    await nextTurn();
     const { settings, log } = this.options;
     const transport = (this.transport = new HttpsTransport(settings(), log));
+    // Not the global timer, which an app's tests may have faked.
+    const { setImmediate: nextTurn } = builtin('node:timers/promises');
     await nextTurn();
     return transport;
   }

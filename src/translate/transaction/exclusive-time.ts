@@ -21,12 +21,12 @@ class ExclusiveTimes {
   /** Offsets keep the precision that epoch times would lose. */
   private readonly originMs: number;
   private readonly coveredToMs: (number | undefined)[];
-  private readonly bypasses: (SpanNode | undefined)[];
+  /** Only a tree whose children outlast their parents has any. */
+  private bypasses: (SpanNode | undefined)[] | undefined = undefined;
 
   constructor(private readonly tree: SpanTree) {
     this.originMs = this.lastStartMs = tree[0].startMs;
     this.coveredToMs = new Array<number | undefined>(tree.length);
-    this.bypasses = new Array<SpanNode | undefined>(tree.length);
   }
 
   /** Every segment comes here first. */
@@ -42,14 +42,14 @@ class ExclusiveTimes {
   }
 
   takeFromAncestors(node: SpanNode): void {
-    const { originMs, coveredToMs, bypasses } = this;
+    const { originMs, coveredToMs } = this;
     const startMs = node.startMs - originMs;
     const endMs = startMs + node.durationMs;
     let laterAncestors = 0;
     let inner = node;
     let outer = node.parent;
     while (outer && laterAncestors < MAX_LATER_ANCESTORS) {
-      const next = bypasses[outer.index] ?? outer.parent;
+      const next = this.bypasses?.[outer.index] ?? outer.parent;
       const outerStartMs = outer.startMs - originMs;
       const outerEndMs = outerStartMs + outer.durationMs;
       const fromMs = Math.max(startMs, coveredToMs[outer.index] ?? outerStartMs);
@@ -62,7 +62,7 @@ class ExclusiveTimes {
       }
       if (startMs < outerStartMs) laterAncestors += 1;
       else if (endMs <= outerEndMs) break;
-      else if (next) bypasses[inner.index] = next;
+      else if (next) (this.bypasses ??= new Array<SpanNode>(this.tree.length))[inner.index] = next;
       inner = outer;
       outer = next;
     }
