@@ -44,7 +44,7 @@ export type RenameMetric = (name: string) => string | undefined;
 
 /** The timeslices of the current period, by name and scope. */
 export class TimesliceTable {
-  private entries = new Map<string, Entry>();
+  private readonly entries = new Map<string, Entry>();
   private rename: RenameMetric | undefined;
   private readonly overflow: Timeslice;
   private fractions: Fractions | undefined;
@@ -108,7 +108,7 @@ export class TimesliceTable {
 
   private drain(): Entry[] {
     const entries = [...this.entries.values()].filter((entry) => !entry.timeslice.isEmpty);
-    this.entries = new Map();
+    this.entries.clear();
     return entries;
   }
 
