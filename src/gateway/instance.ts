@@ -7,6 +7,7 @@ import type { Ledger } from '../support/ledger';
 import type { Log } from '../support/log';
 import { runAtOnce } from '../support/steps';
 import { messageOf } from '../support/text';
+import { textBytes } from '../translate/content-bytes';
 import { normalize } from '../translate/dialects/normalize';
 import { serviceNameOf } from '../translate/resource';
 import type { LogData, MetricCollection, Resource, SpanData } from '../translate/telemetry';
@@ -21,8 +22,6 @@ import { Run } from './run';
 import { UNKNOWN_HOST } from './run-identity';
 import type { Sampling } from './sampling';
 import { mayBeRoot } from './waiting-spans';
-
-const textLength = (value: unknown): number => (typeof value === 'string' ? value.length : 0);
 
 /** One service on one host. It takes each record in once, and accounts for the memory that it holds. */
 export class Instance {
@@ -171,8 +170,8 @@ export class Instance {
 
   private addLog(log: LogData): void {
     const bytes = Object.values(log.attributes).reduce<number>(
-      (sum, value) => sum + textLength(value),
-      textLength(log.body),
+      (sum, value) => sum + textBytes(value),
+      textBytes(log.body),
     );
     this.meanLogBytes += (bytes - this.meanLogBytes) / 32;
     this.run.pipeline.addLog(log);

@@ -9,7 +9,7 @@ export const EVENT_BYTES = 1000;
 const MAX_OBJECTS = 100_000;
 
 const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
-const textBytes = (value: unknown): number => (typeof value === 'string' ? value.length : 0);
+export const textBytes = (value: unknown): number => (typeof value === 'string' ? value.length : 0);
 
 /** An app's own objects can be of any depth, and can run in a circle. */
 export function valueBytes(value: unknown): number {

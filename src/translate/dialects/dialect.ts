@@ -15,6 +15,9 @@ export type Dialect = (span: SpanData) => Amendment | undefined;
 export const isText = (value: unknown): value is string =>
   typeof value === 'string' && value !== '';
 
+export const namesDatabase = (attributes: OtelAttributes): boolean =>
+  isText(attributes['db.system.name']) || isText(attributes['db.system']);
+
 /** The first of the keys that holds text. */
 export function textAt(attributes: OtelAttributes, ...keys: string[]): string | undefined {
   for (const key of keys) {

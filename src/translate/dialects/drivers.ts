@@ -1,7 +1,7 @@
 import { LIMITS } from '../../apm/limits';
 import { TupleCache } from '../../support/tuple-cache';
 import type { SpanData } from '../telemetry';
-import { amended, isText, textAt, type Dialect } from './dialect';
+import { amended, isText, namesDatabase, textAt, type Dialect } from './dialect';
 
 /** The spans in which drivers report the work around a query, but for preparing it. */
 const STEP_NAMES = [
@@ -21,15 +21,15 @@ const GO_SKIP = 'driver: skip fast-path';
 
 const PREPARE_NAME = /^prepare |[.:_]prepare$/i;
 
-const roles = new TupleCache<'prepare' | 'step' | 'query'>(LIMITS.cachedNames);
+type Role = 'prepare' | 'step' | 'query';
 
-function roleByName(name: string): 'prepare' | 'step' | 'query' {
-  return (roles.slot(name).value ??= PREPARE_NAME.test(name)
-    ? 'prepare'
-    : STEP_NAME.test(name)
-      ? 'step'
-      : 'query');
+function readRole(name: string): Role {
+  if (PREPARE_NAME.test(name)) return 'prepare';
+  return STEP_NAME.test(name) ? 'step' : 'query';
 }
+
+const roles = new TupleCache<Role>(LIMITS.cachedNames);
+const roleByName = (name: string): Role => (roles.slot(name).value ??= readRole(name));
 
 export function isPrepare({ name, attributes }: SpanData): boolean {
   const stated = attributes['db.operation.name'];
@@ -56,8 +56,7 @@ function isStep(span: SpanData): boolean {
 export const sqlDriver: Dialect = (span) => {
   const { kind, scope, attributes } = span;
   if (kind !== 'client' && kind !== 'internal') return undefined;
-  if (isText(attributes['db.system.name']) || isText(attributes['db.system']))
-    return isStep(span) ? { isDriverStep: true } : undefined;
+  if (namesDatabase(attributes)) return isStep(span) ? { isDriverStep: true } : undefined;
   const hasText = isText(attributes['db.query.text']) || isText(attributes['db.statement']);
   if (kind !== 'client' || !(hasText || /(?:otelsql|\.pdo|\.doctrine)$/.test(scope.name)))
     return undefined;

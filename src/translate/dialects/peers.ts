@@ -1,5 +1,5 @@
 import { originOf } from '../../privacy/gate';
-import { amended, isText, textAt, type Dialect } from './dialect';
+import { amended, namesDatabase, textAt, type Dialect } from './dialect';
 
 /** Istio's clusters are `outbound|{port}|{subset}|{host}`. */
 const ISTIO_CLUSTER = /^outbound\|(\d+)\|[^|]*\|([^|;]+)/;
@@ -35,8 +35,7 @@ export const envoy: Dialect = ({ kind, attributes }) => {
 
 /** A call that names its peer by service or address alone. The service beats an address. */
 export const barePeer: Dialect = ({ kind, attributes }) => {
-  if (kind !== 'client' || isText(attributes['db.system.name']) || isText(attributes['db.system']))
-    return undefined;
+  if (kind !== 'client' || namesDatabase(attributes)) return undefined;
   if (textAt(attributes, 'url.full', 'http.url')?.includes('://')) return undefined;
   if (textAt(attributes, ...PROTOCOL_KEYS) !== undefined) return undefined;
   const service = textAt(attributes, 'peer.service', 'service.peer.name');
