@@ -15,10 +15,7 @@ const SPANS_A_ROUND = 400 * FULL_EXPORT;
 /** A gateway runs for weeks, and V8 compiles it during the first of these. */
 const WARM_UP_ROUNDS = 2;
 const SMALL_EXPORT = 60;
-/**
- * The first tenth of a run opens every instance, and has more spans than the buffer holds. With ten
- * instances it also fills the memory of retries.
- */
+/** The first tenth of a run opens every instance, and has more spans than the buffer holds. */
 const MEMORY_RUNS = [
   { instances: 10, firstSpans: 16_000 * SMALL_EXPORT },
   { instances: 2000, firstSpans: 4000 * SMALL_EXPORT },
